@@ -1,0 +1,22 @@
+"""Exact epidemics with memory on networks. The names listed here are the public API."""
+
+from epidash.errors import InputError
+from epidash.estimate import Estimate
+from epidash.laws import Empirical, Erlang, Exponential, Fixed, Gamma, LogNormal, Lomax, Weibull
+from epidash.model import Model
+from epidash.version import __version__
+
+__all__ = [
+    "Empirical",
+    "Erlang",
+    "Estimate",
+    "Exponential",
+    "Fixed",
+    "Gamma",
+    "InputError",
+    "LogNormal",
+    "Lomax",
+    "Model",
+    "Weibull",
+    "__version__",
+]
