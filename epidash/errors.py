@@ -1,4 +1,4 @@
-"""The one error that bad input raises, and the checks that most arguments need."""
+"""The errors that epidash raises, and the checks that most arguments need."""
 
 import difflib
 import math
@@ -8,6 +8,10 @@ from collections.abc import Iterable
 
 class InputError(ValueError):
     """Bad input. The message names the cause and the way out."""
+
+
+class Cancelled(Exception):
+    """Long work stopped because its `cancelled` callback asked it to."""
 
 
 def number_above(name: str, value: object, bound: float = 0.0) -> float:
