@@ -1,0 +1,1 @@
+"""Figures from result tables, for the dashboard and for notebooks."""
