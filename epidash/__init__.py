@@ -1,9 +1,11 @@
 """Exact epidemics with memory on networks. The names listed here are the public API."""
 
+from epidash import networks
 from epidash.errors import InputError
 from epidash.estimate import Estimate
 from epidash.laws import Empirical, Erlang, Exponential, Fixed, Gamma, LogNormal, Lomax, Weibull
 from epidash.model import Model
+from epidash.networks import Network
 from epidash.version import __version__
 
 __all__ = [
@@ -17,6 +19,8 @@ __all__ = [
     "LogNormal",
     "Lomax",
     "Model",
+    "Network",
     "Weibull",
     "__version__",
+    "networks",
 ]
