@@ -6,6 +6,8 @@ from epidash.estimate import Estimate
 from epidash.laws import Empirical, Erlang, Exponential, Fixed, Gamma, LogNormal, Lomax, Weibull
 from epidash.model import Model
 from epidash.networks import Network
+from epidash.theory.rates import lambda_app, lambda_mf, mean_gap_for, phi_app
+from epidash.theory.threshold import mean_field_threshold
 from epidash.version import __version__
 
 __all__ = [
@@ -22,5 +24,10 @@ __all__ = [
     "Network",
     "Weibull",
     "__version__",
+    "lambda_app",
+    "lambda_mf",
+    "mean_field_threshold",
+    "mean_gap_for",
     "networks",
+    "phi_app",
 ]

@@ -1,0 +1,1 @@
+"""What can be computed without randomness: effective rates, thresholds and star lifetimes."""
