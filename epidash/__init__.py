@@ -6,6 +6,7 @@ from epidash.estimate import Estimate
 from epidash.laws import Empirical, Erlang, Exponential, Fixed, Gamma, LogNormal, Lomax, Weibull
 from epidash.model import Model
 from epidash.networks import Network
+from epidash.scenario import Scenario
 from epidash.theory.rates import lambda_app, lambda_mf, mean_gap_for, phi_app
 from epidash.theory.threshold import mean_field_threshold
 from epidash.version import __version__
@@ -22,6 +23,7 @@ __all__ = [
     "Lomax",
     "Model",
     "Network",
+    "Scenario",
     "Weibull",
     "__version__",
     "lambda_app",

@@ -1,0 +1,137 @@
+"""From a scenario's values to the network, the model and the starting nodes."""
+
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+from epidash.errors import InputError
+from epidash.laws import LAWS, Empirical, Law
+from epidash.model import Model
+from epidash.networks import Network
+from epidash.networks.families import FAMILIES
+from epidash.scenario.schema import EMPIRICAL, FROM_FILE, NO_IMMUNITY, ROLES, Values
+from epidash.theory.rates import mean_gap_for
+
+Files = Mapping[str, bytes]
+
+
+def family_arguments(values: Values) -> dict[str, Any]:
+    parameters = FAMILIES[values["network.family"]].parameters
+    return {parameter.name: values[f"network.{parameter.name}"] for parameter in parameters}
+
+
+def expected_size(values: Values) -> tuple[int, int] | None:
+    """Nodes and edges, without building; None for a file."""
+    if values["network.family"] == FROM_FILE:
+        return None
+    return FAMILIES[values["network.family"]].size(family_arguments(values))
+
+
+def build_network(values: Values, files: Files) -> Network:
+    if values["network.family"] == FROM_FILE:
+        contents = _contents(values, "network.file", files)
+        from epidash import read_network
+
+        return read_network(
+            contents,
+            name=values["network.file"],
+            columns=values["network.columns"] or None,
+            largest_component=values["network.largest_component"],
+        )
+    network = FAMILIES[values["network.family"]].build(
+        family_arguments(values), values.get("network.seed", 0)
+    )
+    return network.largest_component() if values.get("network.largest_component") else network
+
+
+def law_arguments(values: Values, role: str) -> dict[str, Any]:
+    """The keywords of a parametric law, with the mean unless λ_app sets it."""
+    names = [parameter.name for parameter in LAWS[values[f"{role}.law"]].parameters] + ["mean"]
+    return {name: values[f"{role}.{name}"] for name in names if f"{role}.{name}" in values}
+
+
+def build_law(values: Values, role: str, files: Files) -> Law | None:
+    name = values[f"{role}.law"]
+    if name == NO_IMMUNITY:
+        return None
+    if name != EMPIRICAL:
+        return LAWS[name](**law_arguments(values, role))
+    contents = _contents(values, f"{role}.file", files)
+    from epidash import read_timings
+
+    timings = read_timings(contents, name=values[f"{role}.file"], column=values[f"{role}.column"] or None)
+    return Empirical(timings.samples, mean=values.get(f"{role}.mean"))
+
+
+def build_model(values: Values, mean_degree: float, files: Files) -> Model:
+    infection, recovery, immunity = (build_law(values, role, files) for role in ROLES)
+    assert infection is not None and recovery is not None
+    if "infection.lambda_app" in values:
+        infection = at_lambda_app(infection, values["infection.lambda_app"], mean_degree, recovery.mean)
+    return Model(infection=infection, recovery=recovery, immunity=immunity, rule=values["rule"])
+
+
+@functools.lru_cache(maxsize=64)
+def _mean_gap(law: Law, rate: float, mean_degree: float, recovery_mean: float) -> float:
+    return mean_gap_for(law, lambda_app=rate, mean_degree=mean_degree, recovery_mean=recovery_mean)
+
+
+def at_lambda_app(law: Law, rate: float, mean_degree: float, recovery_mean: float) -> Law:
+    """`law` rescaled to give this λ_app with exponential recovery, the renewal rule and no immunity."""
+    # Caching an empirical law would keep a visitor's data alive after they have left.
+    find = _mean_gap.__wrapped__ if isinstance(law, Empirical) else _mean_gap
+    return law.with_mean(find(law, rate, mean_degree, recovery_mean))
+
+
+def build_initial(values: Values, network: Network) -> Any:
+    """The `initial` argument of `simulate`."""
+    kind = values["start.kind"]
+    if kind == "fraction":
+        return values["start.fraction"]
+    if kind == "nodes":
+        return _labels_named(values["start.nodes"], network) or [network.labels[0]]
+    check_start_count(values["start.count"], network.n_nodes)
+    if kind == "count":
+        return values["start.count"]
+    from epidash import Hubs
+
+    return Hubs(values["start.count"])
+
+
+def check_start_count(count: int, nodes: int | None) -> None:
+    if count < 1:
+        raise InputError(f"start.count must be at least 1, not {count}.")
+    if nodes is not None and count > nodes:
+        raise InputError(f"start.count is {count}, but the network has only {nodes} nodes.")
+
+
+def numbered_nodes(names: tuple[str, ...], nodes: int) -> list[int]:
+    """The start nodes of a network whose labels are 0, 1, 2 and so on."""
+    for name in names:
+        if not (name.isdecimal() and len(name) < 19 and int(name) < nodes):
+            raise InputError(
+                f"The start node {name[:60]!r} is not in the network, whose nodes are 0 to {nodes - 1}."
+            )
+    return [int(name) for name in names]
+
+
+def _labels_named(names: tuple[str, ...], network: Network) -> list[Any]:
+    if isinstance(network.labels, range):
+        return numbered_nodes(names, network.n_nodes)
+    by_text = {str(label): label for label in network.labels}
+    labels = [by_text.get(name, name) for name in names]
+    network.index_of(labels)  # names an unknown one
+    return labels
+
+
+def _contents(values: Values, key: str, files: Files) -> bytes:
+    name = values[key]
+    if not name:
+        raise InputError(
+            f"No file has been chosen for the {key.removesuffix('.file')}: upload one, or set {key}."
+        )
+    if name not in files:
+        raise InputError(
+            f"This scenario needs the file {name!r} for its {key.removesuffix('.file')}. Upload it to go on."
+        )
+    return bytes(files[name])

@@ -1,0 +1,100 @@
+"""A scenario as a link's query and as a TOML file."""
+
+import difflib
+import tomllib
+import urllib.parse
+from collections.abc import Mapping
+from typing import Any
+
+from epidash.errors import InputError
+from epidash.scenario.field import as_text, parse_number
+from epidash.scenario.schema import Values, all_keys
+
+FORMAT_VERSION = 1
+MAX_TOML_BYTES = 1_000_000
+
+
+def check_version(raw: object, what: str) -> None:
+    version = parse_number("version", raw, whole=True)
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"This {what} has format version {version}, and this epidash reads up to {FORMAT_VERSION}. "
+            "Upgrade epidash to open it."
+        )
+    if version < 1:
+        raise InputError(f"version must be {FORMAT_VERSION}, not {version}.")
+
+
+def write_query(values: Values) -> dict[str, str]:
+    return {"version": str(FORMAT_VERSION)} | {key: as_text(value) for key, value in values.items()}
+
+
+def read_query(query: str | Mapping[str, object]) -> dict[str, object]:
+    """The entries meant for the scenario, misspelt ones included. A link also carries other things."""
+    if isinstance(query, str):
+        head, mark, tail = query.partition("?")
+        query = dict(
+            urllib.parse.parse_qsl(tail if mark and "=" not in head else query, keep_blank_values=True)
+        )
+    sections = {key.partition(".")[0] for key in all_keys()} | {"version"}
+    return {
+        key: value
+        for key, value in query.items()
+        if difflib.get_close_matches(str(key).partition(".")[0][:100].lower(), sections, cutoff=0.7)
+    }
+
+
+def write_toml(values: Values) -> str:
+    import tomli_w
+
+    tables: dict[str, Any] = {"version": FORMAT_VERSION}
+    for key, value in values.items():
+        section, _, name = key.rpartition(".")
+        (tables.setdefault(section, {}) if section else tables)[name] = value
+    return "# An epidash scenario: load it in the dashboard, or give it to `epidash run`.\n" + tomli_w.dumps(
+        tables
+    )
+
+
+def read_toml(source: str | bytes) -> dict[str, object]:
+    if len(source) > MAX_TOML_BYTES:
+        raise InputError("A scenario file is at most 1 MB. Is this a network file?")
+    text = source if isinstance(source, str) else _decode(source)
+    try:
+        tables = tomllib.loads(
+            "\n".join(text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").split("\r"))
+        )
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f'The scenario is not valid TOML: {error}. Lines look like law = "weibull" or shape = 0.5.'
+        ) from None
+    check_version(tables.pop("version", FORMAT_VERSION), "scenario file")
+    return flatten(tables)
+
+
+def flatten(tables: Mapping[str, object]) -> dict[str, object]:
+    """`{"infection": {"shape": 2}}` as `{"infection.shape": 2}`."""
+    flat: dict[str, object] = {}
+    for name, value in tables.items():
+        flat |= (
+            {f"{name}.{key}": item for key, item in value.items()}
+            if isinstance(value, Mapping)
+            else {name: value}
+        )
+    return flat
+
+
+def _decode(data: bytes) -> str:
+    """TOML is UTF-8, but Windows editors also save UTF-16 and their own code page."""
+    if data.startswith((b"\xff\xfe\0\0", b"\0\0\xfe\xff")):
+        encoding = "utf-32"
+    elif data.startswith((b"\xff\xfe", b"\xfe\xff")):
+        encoding = "utf-16"
+    elif b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")

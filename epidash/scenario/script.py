@@ -1,0 +1,81 @@
+"""A scenario as Python source. Every value goes through `repr`, so labels and file names stay text."""
+
+from collections.abc import Mapping
+
+from epidash.laws import LAWS
+from epidash.networks.families import FAMILIES
+from epidash.scenario.build import family_arguments, law_arguments
+from epidash.scenario.schema import EMPIRICAL, FROM_FILE, NO_IMMUNITY, Values
+
+HEADER = "import epidash as ed\n"
+
+
+def keywords(arguments: Mapping[str, object]) -> str:
+    return ", ".join(
+        f"{name}={list(value) if isinstance(value, tuple) else value!r}" for name, value in arguments.items()
+    )
+
+
+def network_source(values: Values) -> str:
+    """The line that defines `network`."""
+    if values["network.family"] == FROM_FILE:
+        options = {name: values[f"network.{name}"] for name in ("columns", "largest_component")}
+        arguments = [repr(values["network.file"]), keywords({k: v for k, v in options.items() if v})]
+        return f"network = ed.read_network({', '.join(filter(None, arguments))})"
+    seed = {"seed": values["network.seed"]} if "network.seed" in values else {}
+    call = f"ed.networks.{values['network.family']}({keywords(family_arguments(values) | seed)})"
+    return f"network = {call}" + (".largest_component()" if values.get("network.largest_component") else "")
+
+
+def law_source(values: Values, role: str) -> str:
+    name = values[f"{role}.law"]
+    if name == NO_IMMUNITY:
+        return "None"
+    if name != EMPIRICAL:
+        return f"ed.{LAWS[name].__name__}({keywords(law_arguments(values, role))})"
+    column = f", column={values[f'{role}.column']!r}" if values[f"{role}.column"] else ""
+    mean = f", mean={values[f'{role}.mean']!r}" if f"{role}.mean" in values else ""
+    return f"ed.Empirical(ed.read_timings({values[f'{role}.file']!r}{column}).samples{mean})"
+
+
+def model_source(values: Values) -> str:
+    """The lines that define `model`, given `network`."""
+    lines = [f"infection = {law_source(values, 'infection')}", f"recovery = {law_source(values, 'recovery')}"]
+    if "infection.lambda_app" in values:
+        lines += [
+            "mean_gap = ed.mean_gap_for(",
+            f"    infection, lambda_app={values['infection.lambda_app']!r}, "
+            "mean_degree=network.mean_degree, recovery_mean=recovery.mean",
+            ")",
+            "infection = infection.with_mean(mean_gap)",
+        ]
+    rest = f"immunity={law_source(values, 'immunity')}, rule={values['rule']!r}"
+    lines.append(f"model = ed.Model(infection=infection, recovery=recovery, {rest})")
+    return "\n".join(lines)
+
+
+def initial_source(values: Values) -> str:
+    kind = values["start.kind"]
+    if kind == "hubs":
+        return f"ed.Hubs({values['start.count']})"
+    if kind != "nodes":
+        return repr(values[f"start.{kind}"])
+    names, family = list(values["start.nodes"]), values["network.family"]
+    if not names:
+        return "[network.labels[0]]"
+    if family != FROM_FILE and FAMILIES[family].parameters:
+        return repr([int(name) for name in names])
+    return f"[label for name in {names!r} for label in network.labels if str(label) == name]"
+
+
+def run_script(values: Values) -> str:
+    timing = keywords({key: values[key] for key in ("t_max", "burn_in", "seed")})
+    return f"""{HEADER}
+{network_source(values)}
+{model_source(values)}
+run = ed.simulate(network, model, initial={initial_source(values)}, {timing})
+
+print("prevalence:", run.prevalence)
+print("lambda_eff:", run.lambda_eff)
+print("extinction time:", run.extinction_time)
+"""
