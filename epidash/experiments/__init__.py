@@ -1,0 +1,1 @@
+"""The studies (collapse, stars, threshold), and the machinery that runs them and stores their results."""
