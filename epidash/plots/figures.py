@@ -1,0 +1,65 @@
+"""Charts as HoloViews figures, and those as HTML files that open offline."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh  # registers the backend, so that options can be set
+from bokeh.embed import file_html
+from bokeh.resources import Resources
+
+from epidash.plots import decoration
+from epidash.plots.chart import Chart, Layer
+from epidash.plots.palette import Theme, theme
+
+
+def to_holoviews(chart: Chart, *, dark: bool = False, width: int = 430, height: int = 300) -> hv.Overlay:
+    """`width` and `height` are those of the plotting area."""
+    colors = theme(dark)
+    axes = hv.Dimension("x", label=chart.x_label), hv.Dimension("y", label=chart.y_label)
+    x_range, y_range = chart.ranges()
+    layers = [layer for layer in chart.layers if len(layer.data["x"])]
+    elements = [_element(layer, axes, colors) for layer in layers] or [hv.Curve([], *axes)]
+    return hv.Overlay(elements).opts(
+        title=chart.title.replace("{", "{{").replace("}", "}}"),
+        logx=chart.log_x,
+        logy=chart.log_y,
+        xlim=x_range,
+        ylim=y_range,
+        frame_width=width,
+        frame_height=height,
+        show_legend=False,
+        active_tools=[],
+        hooks=[partial(_finish, chart, layers, colors)],
+        backend="bokeh",
+    )
+
+
+def to_layout(charts: Sequence[Chart], *, columns: int = 2, dark: bool = False) -> hv.Layout:
+    layout = hv.Layout([to_holoviews(chart, dark=dark) for chart in charts]).cols(columns)
+    return layout.opts(shared_axes=False, toolbar="right", backend="bokeh")
+
+
+def to_html(figure: Any, title: str) -> str:
+    """A page with everything inside it."""
+    return file_html(hv.render(figure, backend="bokeh"), Resources("inline", components=["bokeh"]), title)
+
+
+def _element(layer: Layer, axes: tuple[hv.Dimension, hv.Dimension], colors: Theme) -> Any:
+    data, (x, y) = layer.data, axes
+    if layer.kind == "line":
+        element = hv.Curve((data["x"], data["y"]), x, y, label=layer.label)
+    elif layer.kind == "points":
+        element = hv.Scatter((data["x"], data["y"], data["text"]), x, [y, "text"], label=layer.label)
+        element = element.opts(hover_tooltips="@text", backend="bokeh")
+    else:
+        element = hv.Segments((data["x"], data["y"], data["x"], data["y1"]), [x, y, "x1", "y1"])
+    return element.opts(**decoration.glyph_options(layer, colors), backend="bokeh")
+
+
+def _finish(chart: Chart, layers: Sequence[Layer], colors: Theme, plot: Any, _element: Any) -> None:
+    figure = plot.state
+    if not any(model.name == "note" for model in figure.below):  # hooks run again on every update
+        decoration.decorate(figure, chart, list(zip(layers, figure.renderers, strict=False)))
+        decoration.paint(figure, colors)
