@@ -6,6 +6,7 @@ from epidash.estimate import Estimate
 from epidash.laws import Empirical, Erlang, Exponential, Fixed, Gamma, LogNormal, Lomax, Weibull
 from epidash.model import Model
 from epidash.networks import Network
+from epidash.networks.readers import read_network
 from epidash.scenario import Scenario
 from epidash.theory.rates import lambda_app, lambda_mf, mean_gap_for, phi_app
 from epidash.theory.threshold import mean_field_threshold
@@ -32,4 +33,5 @@ __all__ = [
     "mean_gap_for",
     "networks",
     "phi_app",
+    "read_network",
 ]

@@ -1,7 +1,7 @@
 """Positions for drawing a network.
 
-Each component starts from a projection of its graph distances, which gets the large shape right (a ring is
-round). Spring forces then settle the detail, crowded nodes are eased apart so that each one's colour shows,
+Each component starts from a projection of its graph distances, which gets the large shape right.
+Spring forces then settle the detail, crowded nodes are eased apart so that each one's colour shows,
 and the components are packed around the largest.
 """
 
@@ -18,7 +18,7 @@ from epidash.networks.network import Network
 from epidash.networks.springs import relax
 
 MAX_LAYOUT_NODES = 20_000
-_WORK = 6e8  # pair forces in one component's layout; a link costs about as much as ten of them
+_WORK = 8e8  # pair forces in one component's layout; a link costs about as much as ten of them
 _WORK_BETWEEN_CHECKS = 2e7
 
 Points = NDArray[np.complex128]
@@ -56,9 +56,18 @@ def layout(
     for end, size, radius in zip(np.cumsum(sizes), sizes, radii, strict=True):
         if size > 1:
             part = slice(end - size, end)
-            shape = _relaxed(links[part, part], rng, check)
-            points[part] += _eased(_in_disc(shape, radius - 0.7), check)
+            points[part] += _shape(links[part, part], radius - 0.7, rng, check)
     return _in_unit_square(points[np.argsort(order)])
+
+
+def _shape(links: csr_array, radius: float, rng: np.random.Generator, check: Callable[[], None]) -> Points:
+    """One component, about the origin."""
+    degrees = np.diff(links.indptr)
+    if degrees.max() > 2:
+        return _eased(_in_disc(_relaxed(links, rng, check), radius), check)
+    # A ring or a chain goes round a circle.
+    walk = csgraph.depth_first_order(links, np.argmin(degrees), return_predecessors=False)
+    return radius * np.exp(2j * np.pi * (np.argsort(walk) / len(walk) + rng.random()))
 
 
 def _projection(links: csr_array, rng: np.random.Generator, check: Callable[[], None]) -> Points:
@@ -77,8 +86,6 @@ def _projection(links: csr_array, rng: np.random.Generator, check: Callable[[], 
 
 def _relaxed(links: csr_array, rng: np.random.Generator, check: Callable[[], None]) -> Points:
     nodes = links.shape[0]
-    if nodes == 2:
-        return np.exp(2j * np.pi * rng.random()) * np.array([-1, 1])
     points = _projection(links, rng, check) + 0.003 * (rng.normal(size=nodes) + 1j * rng.normal(size=nodes))
     # At rest the forces do no work under a change of scale: Σ length³ over links = the number of pairs.
     lengths = np.abs(np.repeat(points, np.diff(links.indptr)) - points[links.indices])
@@ -95,8 +102,8 @@ def _relaxed(links: csr_array, rng: np.random.Generator, check: Callable[[], Non
 
 
 def _eased(points: Points, check: Callable[[], None], spacing: float = 1.1) -> Points:
-    """Push apart nodes that would hide each other. A thin chain is left alone, or it would crumple."""
-    for _ in range(25 if len(points) > 3 else 0):
+    """Push apart nodes that would hide each other."""
+    for _ in range(25):
         check()
         flat = np.column_stack([points.real, points.imag])
         distances, nearest = KDTree(flat).query(flat, k=[2, 3, 4])
@@ -124,16 +131,16 @@ def _pack(radii: Floats, check: Callable[[], None]) -> Points:
     return centres
 
 
-def _centred(points: Points) -> Points:
-    return points - complex(points.real.max() + points.real.min(), points.imag.max() + points.imag.min()) / 2
-
-
 def _in_disc(points: Points, radius: float) -> Points:
-    points = _centred(points)
-    return points * (radius / np.abs(points).max())
+    """Fit in a disc, drawing in the few far nodes that would leave most of it empty."""
+    points = points - points.mean()
+    distances = np.abs(points) + 1e-12
+    rim = np.quantile(distances, 0.9)
+    drawn_in = np.minimum(distances, rim) + 0.3 * rim * np.tanh(np.maximum(distances / rim - 1, 0) / 0.3)
+    return points / distances * drawn_in * (radius / drawn_in.max())
 
 
 def _in_unit_square(points: Points) -> NDArray[np.float32]:
-    points = _centred(points)
     flat = np.column_stack([points.real, points.imag])
+    flat -= (flat.max(axis=0) + flat.min(axis=0)) / 2
     return (0.5 + flat / (2 * np.abs(flat).max())).astype(np.float32)

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from epidash.errors import InputError, whole_number
+from epidash.files.text import counted
 from epidash.networks import edges
-from epidash.networks.summary import Origin, Summary, counted
+from epidash.networks.summary import Origin, Summary
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

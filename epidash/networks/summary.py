@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from epidash.files.text import counted
+
 
 @dataclass(frozen=True, kw_only=True)
 class Origin:
@@ -56,7 +58,3 @@ class Summary(Origin):
             "Mean degree": f"{self.mean_degree:.2f}",
         }
         return "\n".join([*(f"{key}: {value}" for key, value in facts.items() if value), *self.remarks])
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
