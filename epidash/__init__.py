@@ -10,6 +10,7 @@ from epidash.networks.readers import read_network
 from epidash.scenario import Scenario
 from epidash.theory.rates import lambda_app, lambda_mf, mean_gap_for, phi_app
 from epidash.theory.threshold import mean_field_threshold
+from epidash.timings import fit_laws, read_timings
 from epidash.version import __version__
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "Scenario",
     "Weibull",
     "__version__",
+    "fit_laws",
     "lambda_app",
     "lambda_mf",
     "mean_field_threshold",
@@ -34,4 +36,5 @@ __all__ = [
     "networks",
     "phi_app",
     "read_network",
+    "read_timings",
 ]

@@ -155,6 +155,9 @@ WAIT_WORDS = set(
         "period",
     ]
 )
+UNIT_WORDS = set(
+    ["time", "times", "s", "sec", "seconds", "min", "minutes", "h", "hours", "d", "days", "weeks"]
+)
 _OTHER_WORDS = set(
     [
         "type",
