@@ -1,5 +1,6 @@
 """Expectations over a waiting-time law that stay accurate in its far tails."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -13,14 +14,17 @@ _LOG_HAZARDS = np.concatenate([np.arange(-40.0, -8.0, 0.5), np.arange(-8.0, 4.0,
 # Below this, the part of the lower tail that `Law.quadrature` leaves out is no longer negligible.
 _FAINT = 1e-14
 
+_legendre = functools.cache(np.polynomial.legendre.leggauss)
+
 
 def gauss_points(edges: Floats, order: int) -> tuple[Floats, Floats]:
     """Gauss–Legendre points and weights, one row for each interval between `edges`."""
-    points, weights = np.polynomial.legendre.leggauss(order)
+    points, weights = _legendre(order)
     half = np.diff(edges)[:, None] / 2
     return edges[:-1, None] + half * (1 + points), half * weights
 
 
+@functools.lru_cache(maxsize=4)
 def landmarks(law: Law) -> Floats:
     """Sorted times between which the law's survival function is smooth and changes little."""
     if law.atoms is not None:

@@ -80,12 +80,12 @@ def _firing_moments(gaps: Law, horizon: float) -> tuple[Floats, Floats] | None:
     tick = _common_tick(values, horizon / _MOST_MOMENTS)
     if tick is None:
         return _distinct_sums(values, chances, horizon)
-    ticks = np.arange(1, int(horizon / tick) + 1)
+    ticks = np.arange(1, int(horizon / tick) + 1, dtype=float)
     if values.size == 1:
         return tick * ticks, chances[0] ** ticks
-    series = -np.bincount(np.rint(values / tick).astype(int), chances, ticks.size + 1)[: ticks.size + 1]
-    series[0] = 1
-    return tick * ticks, np.maximum(_reciprocal_series(series)[1:], 0)
+    series = np.append(1.0, np.zeros(ticks.size + 1))
+    np.subtract.at(series, np.rint(values / tick).astype(int), chances)
+    return tick * ticks, np.maximum(_reciprocal_series(series)[1:-1], 0)
 
 
 def _common_tick(values: Floats, smallest: float) -> float | None:
@@ -122,7 +122,8 @@ def _distinct_sums(values: Floats, chances: Floats, horizon: float) -> tuple[Flo
 
 def _later_firings(gaps: Law, recovery: Law, horizon: float) -> float:
     """E[M] without the first firing: E[V(R)], where V = U − P(T < t)."""
-    top = min(horizon * 1.01, max(1e3 * gaps.mean, 1e6 * recovery.mean))
+    steady = max(1e3 * gaps.mean, min(10 * float(landmarks(gaps)[-1]), 1e6 * recovery.mean))
+    top = min(horizon * 1.01, steady)
     total, beyond_top = 0.0, None
     while True:
         step = top / _CELLS
@@ -154,6 +155,8 @@ def _excess(recovery: Law, top: float, horizon: float) -> float:
     """E[max(R − top, 0)]. That far out, a link fires once every mean gap."""
     if top >= horizon:
         return 0.0
-    start = max(float(landmarks(recovery)[0]), top * 1e-60)
-    edges = np.append(0.0, np.geomspace(start, top, 20 * math.ceil(math.log(top / start)) + 2))
+    start = float(np.clip(landmarks(recovery)[0], top * 1e-60, top / 2))
+    edges: Floats = np.append(
+        0.0, np.geomspace(start, top, 20 * math.ceil(math.log(top / start)) + 2, dtype=float)
+    )
     return max(recovery.mean - float(mean_survival(recovery, edges) @ np.diff(edges)), 0.0)

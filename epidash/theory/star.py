@@ -122,4 +122,5 @@ def _eliminated(star: Star) -> float:
 
 @functools.lru_cache(maxsize=32)
 def _decay(star: Star) -> Decay | None:
-    return decay(star.chain(), _LONGEST_SETTLING)
+    affordable = _USUAL_SETTLING * max(2, 1 / _decay_cost(star))
+    return decay(star.chain(), min(affordable, _LONGEST_SETTLING))

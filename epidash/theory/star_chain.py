@@ -14,7 +14,7 @@ from epidash.arrays import Floats, Integers
 
 
 class Chain(NamedTuple):
-    """State 0 is the start. States without an infected node are left out: `deaths` are the rates into them."""
+    """State 0 is the start. States with no infected node are left out: `deaths` are the rates to them."""
 
     sources: Integers
     targets: Integers
@@ -75,8 +75,8 @@ class Star:
             after[:, phase] -= 1
             after[:, (phase + 1) % self.phases] += 1
             possible = hub_infected | (phase > 0)
-            rates = np.outer(counts[rows, phase], leaving[phase] * possible)
-            moves.append((number[rows], number[_rank(after, self.leaves)], rates))
+            leaf_rates = np.outer(counts[rows, phase], leaving[phase] * possible)
+            moves.append((number[rows], number[_rank(after, self.leaves)], leaf_rates))
 
         sources, targets, rates = (np.concatenate(part).ravel() for part in zip(*moves, strict=True))
         real = (sources >= 0) & (rates > 0)
@@ -87,7 +87,7 @@ class Star:
 
 def _compositions(total: int, parts: int) -> Integers:
     """Every way to share `total` among `parts`, starting with all in the first, in the order of `_rank`."""
-    tails = np.array([[total]])
+    tails: Integers = np.array([[total]])
     for _ in range(parts - 1):
         choices = tails[:, -1] + 1
         last = np.arange(choices.sum()) - np.repeat(np.cumsum(choices) - choices, choices)
