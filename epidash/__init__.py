@@ -1,8 +1,15 @@
 """Exact epidemics with memory on networks. The names listed here are the public API."""
 
 from epidash import networks
-from epidash.errors import InputError
+from epidash.engine.outbreaks import outbreaks
+from epidash.engine.run import simulate
+from epidash.engine.stars import star_lifetime
+from epidash.engine.start import Hubs
+from epidash.errors import Cancelled, InputError
 from epidash.estimate import Estimate
+from epidash.experiments.collapse import collapse
+from epidash.experiments.collapse_tables import collapse_quality
+from epidash.experiments.stars import star_survival, stars
 from epidash.laws import Empirical, Erlang, Exponential, Fixed, Gamma, LogNormal, Lomax, Weibull
 from epidash.model import Model
 from epidash.networks import Network
@@ -14,12 +21,14 @@ from epidash.timings import fit_laws, read_timings
 from epidash.version import __version__
 
 __all__ = [
+    "Cancelled",
     "Empirical",
     "Erlang",
     "Estimate",
     "Exponential",
     "Fixed",
     "Gamma",
+    "Hubs",
     "InputError",
     "LogNormal",
     "Lomax",
@@ -28,13 +37,20 @@ __all__ = [
     "Scenario",
     "Weibull",
     "__version__",
+    "collapse",
+    "collapse_quality",
     "fit_laws",
     "lambda_app",
     "lambda_mf",
     "mean_field_threshold",
     "mean_gap_for",
     "networks",
+    "outbreaks",
     "phi_app",
     "read_network",
     "read_timings",
+    "simulate",
+    "star_lifetime",
+    "star_survival",
+    "stars",
 ]

@@ -27,3 +27,19 @@ def kernel(function: Kernel, **options: Any) -> Kernel:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install folder nor the user's cache folder is writable
         return numba.njit(**options)(function)
+
+
+def _compiled_only(function: Kernel, **options: Any) -> Kernel:
+    # These allocate nothing, so they can do without reference counts, which cost more than their own work.
+    fixed = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return numba.njit(fastmath={"contract"}, **fixed, **options)(function)
+
+
+def inlined(function: Kernel) -> Kernel:
+    """Compile a step of a hot loop into each kernel that calls it. It cannot allocate."""
+    return _compiled_only(function, forceinline=True)
+
+
+def subroutine(function: Kernel) -> Kernel:
+    """Compile a function that only kernels call. It cannot allocate."""
+    return _compiled_only(function)

@@ -1,0 +1,1 @@
+"""The exact, event-driven simulator: numba kernels, and the resumable `Simulation` around them."""

@@ -1,0 +1,92 @@
+"""Outbreaks from a single random node: the unit of the lifespan method."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from epidash.arrays import Floats
+from epidash.engine.dice import Seed, seed_sequence
+from epidash.engine.epidemic import check_arguments
+from epidash.engine.repeats import Repeats
+from epidash.engine.simulation import check_cancelled
+from epidash.errors import InputError, number_above, whole_number
+from epidash.estimate import Estimate
+from epidash.model import Model
+from epidash.networks import Network
+
+MOST_RUNS = 10**8
+
+
+@dataclass(frozen=True, eq=False)
+class Outbreaks:
+    """The lifetime and its moments are over the runs that died out, and NaN if none did."""
+
+    endemic_probability: Estimate
+    mean_lifetime: Estimate
+    mean_square_lifetime: Estimate
+    runs: int
+    endemic_runs: int
+    infections: int
+    lifetimes: Floats = field(repr=False)
+
+
+def sample_mean(values: Floats) -> Estimate:
+    mean = float(values.mean()) if values.size else math.nan
+    return Estimate(mean, float(values.std(ddof=1)) / math.sqrt(values.size) if values.size > 1 else math.nan)
+
+
+def number_of_runs(runs: int) -> int:
+    if (runs := whole_number("The number of runs", runs, 1)) > MOST_RUNS:
+        raise InputError(
+            f"{runs} runs are too many for one call: use at most {MOST_RUNS}, and several seeds."
+        )
+    return runs
+
+
+def outbreaks(
+    network: Network,
+    model: Model,
+    *,
+    runs: int = 10_000,
+    coverage: float = 0.9,
+    seed: Seed = None,
+    cancelled: Callable[[], bool] | None = None,
+) -> Outbreaks:
+    """Start `runs` outbreaks. One is endemic once the fraction `coverage` of the nodes has been infected."""
+    check_arguments(network, model)
+    runs = number_of_runs(runs)
+    if (coverage := number_above("The coverage", coverage)) > 1:
+        raise InputError(f"The coverage is a fraction of the nodes, so at most 1, not {coverage:g}.")
+    rng = np.random.default_rng(seed_sequence(seed))
+    goal = max(math.ceil(coverage * network.n_nodes * (1 - 1e-12)), 1)
+    repeats = Repeats(network, model, rng.integers(network.n_nodes, size=runs), rng, goal)
+
+    done, work_before = 0, 0
+    for _ in repeats.chunks():
+        check_cancelled(cancelled)
+        if repeats.done > done:
+            done, work_before = repeats.done, repeats.work
+        _give_up_if_endless(network, goal, repeats.work - work_before)
+
+    lifetimes = repeats.lifetimes[np.isfinite(repeats.lifetimes)]
+    endemic = runs - lifetimes.size
+    probability = Estimate(endemic / runs, math.sqrt(endemic * lifetimes.size / runs**3))
+    moments = sample_mean(lifetimes), sample_mean(lifetimes**2)
+    return Outbreaks(probability, *moments, runs, endemic, repeats.infections, lifetimes)
+
+
+def _give_up_if_endless(network: Network, goal: int, work: int) -> None:
+    """An outbreak confined to part of the network may neither die out nor become endemic."""
+    n = network.n_nodes
+    if work > 1e7 + 100 * n and (largest := network.summary.largest_component) < goal:
+        raise InputError(
+            f"An outbreak lives on but can never be endemic: the largest component holds only "
+            f"{largest / n:.1%} of the nodes. Lower the coverage, or use network.largest_component()."
+        )
+    if work > 1e9 + 1e4 * n:
+        raise InputError(
+            f"After {work:.1e} events an outbreak has neither died out nor reached {goal} nodes: it is "
+            "confined to a hub or a dense part of the network. Lower the coverage or the infection rate."
+        )

@@ -1,0 +1,81 @@
+"""The lifetime of an epidemic on a star, from a newly infected hub."""
+
+import math
+import sys
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from epidash.arrays import Flags, Floats
+from epidash.engine.dice import Seed, seed_sequence
+from epidash.engine.epidemic import check_arguments
+from epidash.engine.outbreaks import number_of_runs, sample_mean
+from epidash.engine.repeats import Repeats
+from epidash.engine.simulation import check_cancelled
+from epidash.errors import number_above
+from epidash.estimate import Estimate
+from epidash.model import Model
+from epidash.networks import star
+from epidash.theory.star import exact_log_lifetime
+
+BUDGET = 500_000_000
+
+
+def sample_star_lifetimes(
+    model: Model,
+    leaves: int,
+    runs: int = 10_000,
+    seed: Seed = None,
+    budget: float = BUDGET,
+    cancelled: Callable[[], bool] | None = None,
+) -> tuple[Floats, Flags]:
+    """Lifetimes of runs made one after another, and which were cut short.
+
+    Only the last can be: it is the one under way when `budget` events were used up, and no more follow it.
+    """
+    network = star(leaves)
+    check_arguments(network, model)
+    budget, hub_each_time = number_above("The budget", budget), np.zeros(number_of_runs(runs), np.uint32)
+    repeats = Repeats(network, model, hub_each_time, np.random.default_rng(seed_sequence(seed)))
+    for _ in repeats.chunks():
+        check_cancelled(cancelled)
+        if repeats.work >= budget:
+            return np.append(repeats.lifetimes, repeats.age), np.arange(repeats.done + 1) == repeats.done
+    return repeats.lifetimes, np.zeros(repeats.done, bool)
+
+
+def estimate_lifetime(lifetimes: Floats, censored: Flags) -> Estimate:
+    """The mean, or a lower bound on it (at 97.5% confidence) if a run was cut short."""
+    mean = sample_mean(lifetimes)
+    if not censored.any():
+        return mean
+    # Long lifetimes are close to exponential, for which this bound is exact; the other covers heavier tails.
+    bound = float(lifetimes.sum() / special.gammaincinv(lifetimes.size, 0.975))
+    if lifetimes.size >= 30:
+        bound = min(bound, max(mean.value - 2 * mean.error, float(np.median(lifetimes)) / 2))
+    return Estimate(bound, math.nan, lower_bound=True)
+
+
+def star_lifetime(
+    model: Model,
+    *,
+    leaves: int,
+    runs: int = 10_000,
+    seed: Seed = None,
+    budget: float = BUDGET,
+    cancelled: Callable[[], bool] | None = None,
+) -> Estimate:
+    """The mean time until a star is free of infection: exact (error 0) where a Markov chain gives it.
+
+    Otherwise it is the mean of `runs` simulations. The result is marked `lower_bound` if these need more than
+    `budget` events, or if the exact value exceeds the range of a double.
+    """
+    check_arguments(star(leaves), model)
+    number_of_runs(runs), seed_sequence(seed)
+    logarithm = exact_log_lifetime(model, int(leaves))
+    if logarithm is None:
+        return estimate_lifetime(*sample_star_lifetimes(model, leaves, runs, seed, budget, cancelled))
+    if logarithm >= math.log(sys.float_info.max):
+        return Estimate(sys.float_info.max, 0.0, lower_bound=True)
+    return Estimate(math.exp(logarithm), 0.0)

@@ -1,0 +1,110 @@
+"""Laws as look-up tables, so that one compiled kernel serves them all and never calls `pow` or `exp`.
+
+Every table is indexed by the leading bits of a double (its exponent and a few of its mantissa), which cut
+each octave into equal segments.
+"""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from epidash.arrays import Floats
+from epidash.engine.intrinsics import bits_of
+from epidash.jit import inlined
+from epidash.laws import Law
+
+_TERMS = 8
+_ACCURACY = 1e-10
+_SMALLEST_OCTAVE, _LARGEST_OCTAVE = -54, 6  # an Exp(1) variate made from 52 bits lies between these
+_SMALLEST_HAZARD = 2.0**_SMALLEST_OCTAVE
+
+
+class Segments(NamedTuple):
+    """Which bits of a double number its segment: `(bits >> shift) - first`, from 0 to `last`."""
+
+    shift: int
+    first: int
+    last: int
+
+    @classmethod
+    def over(cls, low_octave: int, high_octave: int, *, bits: int) -> "Segments":
+        return cls(52 - bits, (1023 + low_octave) << bits, ((high_octave - low_octave) << bits) - 1)
+
+    def edges(self) -> Floats:
+        return (np.arange(self.first, self.first + self.last + 2) << self.shift).view(np.float64)
+
+
+@inlined
+def segment_of(segments: Segments, value: float) -> int:
+    """Values beyond either end count as in the end's segment."""
+    return np.uint64(min(max((bits_of(value) >> segments.shift) - segments.first, 0), segments.last))
+
+
+class Quantiles(NamedTuple):
+    """H⁻¹ of a law: a polynomial for each segment, or else the `atoms` of an empirical law."""
+
+    segments: Segments
+    coefficients: Floats
+    atoms: Floats
+
+
+@inlined
+def quantile(table: Quantiles, hazard: float) -> float:
+    """The time at which the cumulative hazard reaches `hazard`."""
+    if table.atoms.size:
+        return table.atoms[min(int(-math.expm1(-hazard) * table.atoms.size), table.atoms.size - 1)]
+    shift = table.segments.shift
+    bits = max(bits_of(hazard), bits_of(_SMALLEST_HAZARD))
+    row = np.uint64(((bits >> shift) - table.segments.first) * _TERMS)
+    x = (bits << (64 - shift) ^ -(2**63)) * 2.0**-63  # the bits below the segment's, as −1 ≤ x < 1
+    c, x2 = table.coefficients, x * x
+    low = c[row] + c[row + np.uint64(1)] * x + (c[row + np.uint64(2)] + c[row + np.uint64(3)] * x) * x2
+    row += np.uint64(4)
+    high = c[row] + c[row + np.uint64(1)] * x + (c[row + np.uint64(2)] + c[row + np.uint64(3)] * x) * x2
+    return low + high * (x2 * x2)
+
+
+def tabulate(law: Law) -> Quantiles:
+    if law.atoms is not None and law.atoms.size > 1:
+        return Quantiles(Segments(0, 0, 0), np.empty(0), law.atoms)
+    segments, coefficients = _unit_polynomials(law.with_mean(1.0))
+    return Quantiles(segments, law.mean * coefficients, np.empty(0))
+
+
+@functools.lru_cache(maxsize=32)
+def _unit_polynomials(law: Law) -> tuple[Segments, Floats]:
+    """Interpolate at Chebyshev points, halving the segments until their ends are accurate too."""
+    points = np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)
+    fit = np.linalg.inv(np.vander(points, increasing=True))
+    for bits in range(3, 10):
+        segments = Segments.over(_SMALLEST_OCTAVE, _LARGEST_OCTAVE, bits=bits)
+        edges = segments.edges()
+        times = law.inverse_cumulative_hazard(edges[:-1, None] + np.diff(edges)[:, None] * (points + 1) / 2)
+        coefficients = np.einsum("sp,tp->st", times - times[:, :1], fit, order="C")
+        coefficients[:, 0] += times[:, 0]
+        negligible = times[:, -1] < 1e-200
+        coefficients[negligible] = [1e-200] + [0] * (_TERMS - 1)
+        ends = law.inverse_cumulative_hazard(edges[1:])
+        accurate = np.abs(coefficients.sum(axis=1) - ends) <= _ACCURACY * ends
+        if np.all(accurate | negligible | (edges[:-1] > 37)):
+            break
+    return segments, coefficients.ravel()
+
+
+class HazardCeilings(NamedTuple):
+    """For each segment of infectious periods, an upper bound on a link's cumulative hazard over one."""
+
+    segments: Segments
+    values: Floats
+
+
+@functools.lru_cache(maxsize=32)
+def hazard_ceilings(infection: Law, mean_period: float) -> HazardCeilings:
+    octave = math.frexp(mean_period)[1]
+    segments = Segments.over(octave - 24, octave + 16, bits=6)
+    values = infection.cumulative_hazard(segments.edges()[1:])
+    values[-1] = np.inf
+    # No Exp(1) variate reaches 64, so that is as good as infinity, and safe to multiply by 0.
+    return HazardCeilings(segments, np.clip(values, 1e-200, 64.0))
