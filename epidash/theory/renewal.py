@@ -143,7 +143,7 @@ def _later_firings(gaps: Law, recovery: Law, horizon: float) -> float:
 
 def _later_renewals(gaps: Law, step: float) -> Floats:
     """V at (j + ½)·step, with each gap shared between its two nearest grid points so as to keep its mean."""
-    edges = step * np.arange(_CELLS + 2)
+    edges = step * np.arange(_CELLS + 2, dtype=float)
     survival = mean_survival(gaps, edges)
     renewals = np.cumsum(np.cumsum(_reciprocal_series(survival))) - 1
     # V is at most F²/(1 − F), which keeps rounding noise out where firings are very rare.
