@@ -33,7 +33,7 @@ class Layer:
     kind: Literal["line", "points", "bars"]
     label: str
     style: Style
-    data: dict[str, Any] = field(compare=False)
+    data: dict[str, Any] = field(compare=False, repr=False)
     hollow: bool = False
     fit: bool = True
 

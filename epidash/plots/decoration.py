@@ -1,15 +1,18 @@
 """The look of a chart in Bokeh: glyphs, legend, note and colours."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-from bokeh.models import Legend, LegendItem, Title
+from bokeh.models import FixedTicker, Legend, LegendItem, Title
 
 from epidash.plots.chart import Chart, Layer
 from epidash.plots.palette import Theme
 
 _NOTE_WIDTH = 80
+_FINE = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def glyph_options(layer: Layer, colors: Theme) -> dict[str, Any]:
@@ -46,10 +49,51 @@ def decorate(figure: Any, chart: Chart, drawn: Sequence[tuple[Layer, Any]]) -> N
     figure.add_layout(note, "below")
 
 
+def format_log_axes(figure: Any, chart: Chart) -> None:
+    """Over a decade or two, Bokeh's own ticks are too sparse or oddly placed."""
+    for axis, is_log, (low, high) in zip(
+        (figure.xaxis[0], figure.yaxis[0]), (chart.log_x, chart.log_y), chart.ranges(), strict=True
+    ):
+        if not is_log:
+            continue
+        if not isinstance(axis.ticker, FixedTicker):
+            axis.ticker = FixedTicker()
+        labels = log_ticks(low, high)
+        axis.ticker.ticks = list(labels)
+        axis.major_label_overrides = labels
+
+
+def log_ticks(low: float, high: float) -> dict[float, str]:
+    """The densest of the usual sets of ticks that has at most eight, with their labels."""
+    first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
+    steps = (1, 2, 5, 10, 20, 50, 100)
+    for mantissas, step in [
+        (_FINE, 1),
+        ((1, 1.5, 2, 3, 5, 7), 1),
+        ((1, 2, 5), 1),
+        ((1, 3), 1),
+        *(((1,), s) for s in steps),
+    ]:
+        powers = range(first + -first % step, last + 1, step)
+        ticks = {
+            tick: power
+            for power in powers
+            for m in mantissas
+            if low <= (tick := float(f"{m}e{power}")) <= high
+        }
+        if len(ticks) <= 8:
+            break
+    if mantissas == (1,) and not -4 <= first <= last <= 5:
+        return {tick: f"10{str(power).translate(_SUPERSCRIPTS)}" for tick, power in ticks.items()}
+    between = [float(f"{low * (high / low) ** part:.3g}") for part in (0.2, 0.5, 0.8)]
+    return {tick: f"{tick:g}" for tick in (ticks if len(ticks) > 1 else between)}
+
+
 def paint(figure: Any, colors: Theme) -> None:
     figure.update(background_fill_color=colors.paper, border_fill_color=colors.paper, outline_line_color=None)
     figure.title.update(text_color=colors.ink, text_font_size="14px")
-    figure.grid.update(grid_line_color=colors.grid, grid_line_alpha=1)
+    for grid in figure.grid:
+        grid.update(grid_line_color=colors.grid, grid_line_alpha=1)
     for axis in figure.axis:
         axis.update(axis_label_text_color=colors.ink, axis_label_text_font_style="normal")
         axis.update(major_label_text_color=colors.muted, axis_line_color=colors.muted)

@@ -1,4 +1,4 @@
-"""Charts as HoloViews figures, and those as HTML files that open offline."""
+"""Charts as HoloViews figures."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,8 +6,6 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend, so that options can be set
-from bokeh.embed import file_html
-from bokeh.resources import Resources
 
 from epidash.plots import decoration
 from epidash.plots.chart import Chart, Layer
@@ -19,7 +17,9 @@ def to_holoviews(chart: Chart, *, dark: bool = False, width: int = 430, height: 
     colors = theme(dark)
     axes = hv.Dimension("x", label=chart.x_label), hv.Dimension("y", label=chart.y_label)
     x_range, y_range = chart.ranges()
-    layers = [layer for layer in chart.layers if len(layer.data["x"])]
+    layers = [
+        layer for layer in chart.layers if len(layer.data["x"]) or (layer.label and layer.kind != "bars")
+    ]
     elements = [_element(layer, axes, colors) for layer in layers] or [hv.Curve([], *axes)]
     return hv.Overlay(elements).opts(
         title=chart.title.replace("{", "{{").replace("}", "}}"),
@@ -41,11 +41,6 @@ def to_layout(charts: Sequence[Chart], *, columns: int = 2, dark: bool = False) 
     return layout.opts(shared_axes=False, toolbar="right", backend="bokeh")
 
 
-def to_html(figure: Any, title: str) -> str:
-    """A page with everything inside it."""
-    return file_html(hv.render(figure, backend="bokeh"), Resources("inline", components=["bokeh"]), title)
-
-
 def _element(layer: Layer, axes: tuple[hv.Dimension, hv.Dimension], colors: Theme) -> Any:
     data, (x, y) = layer.data, axes
     if layer.kind == "line":
@@ -60,6 +55,8 @@ def _element(layer: Layer, axes: tuple[hv.Dimension, hv.Dimension], colors: Them
 
 def _finish(chart: Chart, layers: Sequence[Layer], colors: Theme, plot: Any, _element: Any) -> None:
     figure = plot.state
+    figure.sizing_mode = None  # the size follows from the plotting area
     if not any(model.name == "note" for model in figure.below):  # hooks run again on every update
         decoration.decorate(figure, chart, list(zip(layers, figure.renderers, strict=False)))
+        decoration.format_log_axes(figure, chart)
         decoration.paint(figure, colors)

@@ -4,13 +4,16 @@ import functools
 from collections.abc import Mapping
 from typing import Any
 
+from epidash.engine.start import Hubs
 from epidash.errors import InputError
 from epidash.laws import LAWS, Empirical, Law
 from epidash.model import Model
 from epidash.networks import Network
 from epidash.networks.families import FAMILIES
+from epidash.networks.readers import read_network
 from epidash.scenario.schema import EMPIRICAL, FROM_FILE, NO_IMMUNITY, ROLES, Values
 from epidash.theory.rates import mean_gap_for
+from epidash.timings import read_timings
 
 Files = Mapping[str, bytes]
 
@@ -30,8 +33,6 @@ def expected_size(values: Values) -> tuple[int, int] | None:
 def build_network(values: Values, files: Files) -> Network:
     if values["network.family"] == FROM_FILE:
         contents = _contents(values, "network.file", files)
-        from epidash import read_network
-
         return read_network(
             contents,
             name=values["network.file"],
@@ -57,8 +58,6 @@ def build_law(values: Values, role: str, files: Files) -> Law | None:
     if name != EMPIRICAL:
         return LAWS[name](**law_arguments(values, role))
     contents = _contents(values, f"{role}.file", files)
-    from epidash import read_timings
-
     timings = read_timings(contents, name=values[f"{role}.file"], column=values[f"{role}.column"] or None)
     return Empirical(timings.samples, mean=values.get(f"{role}.mean"))
 
@@ -93,8 +92,6 @@ def build_initial(values: Values, network: Network) -> Any:
     check_start_count(values["start.count"], network.n_nodes)
     if kind == "count":
         return values["start.count"]
-    from epidash import Hubs
-
     return Hubs(values["start.count"])
 
 

@@ -130,7 +130,7 @@ _RUN = (
         "Length of a run",
         "When a saved, scripted or study run ends.",
         "float",
-        100.0,
+        300.0,
         low=10,
         high=1000,
         log=True,

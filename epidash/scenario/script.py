@@ -38,14 +38,14 @@ def law_source(values: Values, role: str) -> str:
     return f"ed.Empirical(ed.read_timings({values[f'{role}.file']!r}{column}).samples{mean})"
 
 
-def model_source(values: Values) -> str:
-    """The lines that define `model`, given `network`."""
+def model_source(values: Values, mean_degree: str = "network.mean_degree") -> str:
+    """The lines that define `model`."""
     lines = [f"infection = {law_source(values, 'infection')}", f"recovery = {law_source(values, 'recovery')}"]
     if "infection.lambda_app" in values:
         lines += [
             "mean_gap = ed.mean_gap_for(",
             f"    infection, lambda_app={values['infection.lambda_app']!r}, "
-            "mean_degree=network.mean_degree, recovery_mean=recovery.mean",
+            f"mean_degree={mean_degree}, recovery_mean=recovery.mean",
             ")",
             "infection = infection.with_mean(mean_gap)",
         ]

@@ -1,0 +1,80 @@
+"""The arguments that describe a scenario, and the files that it names."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from epidash.errors import InputError
+from epidash.files.source import load
+from epidash.networks import Network
+from epidash.scenario import Scenario
+from epidash.scenario.formats import read_toml
+
+
+def add_scenario_arguments(parser: argparse.ArgumentParser, *, network: bool = True) -> None:
+    parser.add_argument(
+        "scenario", nargs="?", metavar="SCENARIO", help="a TOML scenario file (default: the dashboard's)"
+    )
+    group = parser.add_argument_group("changes to the scenario")
+    group.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change one key, such as infection.shape=2; `epidash run --print-scenario` lists them",
+    )
+    group.add_argument("--seed", metavar="N", help="the same seed gives the same numbers")
+    if network:
+        group.add_argument("--network", metavar="FILE", help="read the network from this file")
+        add_reading_options(group)
+
+
+def add_reading_options(parser: Any) -> None:
+    parser.add_argument(
+        "--columns", metavar="A,B", help="the names or numbers of the columns with a link's ends"
+    )
+    parser.add_argument("--largest-component", action="store_true", help="keep only the largest component")
+
+
+def changes_in(arguments: argparse.Namespace) -> dict[str, object]:
+    changes: dict[str, object] = {}
+    for entry in arguments.set:
+        key, equals, value = entry.partition("=")
+        if not equals:
+            raise InputError(f"--set takes KEY=VALUE, such as infection.shape=2, not {entry!r}.")
+        changes[key.strip()] = value
+    flags = {
+        "seed": "seed",
+        "network": "network.file",
+        "columns": "network.columns",
+        "largest_component": "network.largest_component",
+    }
+    return changes | {key: value for flag, key in flags.items() if (value := getattr(arguments, flag, None))}
+
+
+def read_scenario(arguments: argparse.Namespace) -> Scenario:
+    """File names in a scenario file are relative to it, and those on the command line to where one is."""
+    saved = {}
+    if arguments.scenario:
+        saved = read_toml(load(arguments.scenario).data)
+        for key, name in saved.items():
+            if key.endswith(".file") and isinstance(name, str) and name:
+                beside = Path(arguments.scenario).parent / name
+                saved[key] = str(beside) if beside.exists() or not Path(name).exists() else name
+    changes = changes_in(arguments)
+    if "network.file" in changes and "network.columns" not in changes:
+        changes["network.columns"] = ()  # the columns of another file mean nothing here
+    return Scenario(saved).replace(changes)
+
+
+def read_files(scenario: Scenario) -> dict[str, bytes]:
+    return {name: load(name).data for name in scenario.file_names}
+
+
+def build_network(scenario: Scenario, files: dict[str, bytes], *, quiet: bool) -> Network:
+    """Nothing about a file is silent: its summary goes to standard error."""
+    network = scenario.build_network(files)
+    if "network.file" in scenario and not quiet:
+        print(network.summary, end="\n\n", file=sys.stderr)
+    return network
