@@ -90,12 +90,12 @@ def _run(form: StudyForm, arguments: argparse.Namespace) -> None:
         tables = compute(
             study, executor=executor, folder=folder, progress=not arguments.quiet, on_saved=figure.update
         )
+        print(form.report(tables), flush=True)
         figure.finish()
     except KeyboardInterrupt:
         raise KeyboardInterrupt(f"What had finished is in {folder}, and the same command resumes.") from None
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
-    print(form.report(tables))
     print(f"Saved in {folder}")
 
 

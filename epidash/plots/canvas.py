@@ -43,7 +43,7 @@ class Canvas:
     def update(self, chart: Chart) -> None:
         for (old, renderer), new in zip(self.drawn(), chart.layers, strict=True):
             if not all(_same(old.data[name], column) for name, column in new.data.items()):
-                renderer.data_source.data = _columns(new)
+                renderer.data_source.data = decoration.glyph_columns(new)
         for axis_range, (start, end) in zip(
             (self.figure.x_range, self.figure.y_range), chart.ranges(), strict=True
         ):
@@ -59,7 +59,7 @@ class Canvas:
 
     def _draw(self, layer: Layer) -> Any:
         options = decoration.glyph_options(layer, self._colors)
-        source = ColumnDataSource(_columns(layer))
+        source = ColumnDataSource(decoration.glyph_columns(layer))
         if layer.kind == "bars":
             renderer = self.figure.segment("x", "y", "x", "y1", source=source, **options)
         else:
@@ -68,12 +68,6 @@ class Canvas:
             )
         renderer.update(nonselection_glyph=None, muted_glyph=None)
         return renderer
-
-
-def _columns(layer: Layer) -> dict[str, Any]:
-    return {
-        name: column.tolist() if column.dtype == object else column for name, column in layer.data.items()
-    }
 
 
 def _same(old: Any, new: Any) -> bool:

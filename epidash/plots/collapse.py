@@ -58,7 +58,7 @@ def prevalence_chart(runs: pd.DataFrame, axis: str, curves: Sequence[str]) -> Ch
         rows = runs[runs["curve"] == label]
         x, y = _positions(rows, axis), rows["prevalence"].to_numpy(float)
         layers.append(line(x, y, style, label))
-        layers += _marks(rows, x, y, style, label, only_deaths=label == REFERENCE)
+        layers += _marks(rows, x, y, style, label)
     layers.append(points([], [], GUIDE, "died out", marker="x", hollow=True))
     return Chart(
         title=_titled("Prevalence", runs),
@@ -74,11 +74,12 @@ def prevalence_chart(runs: pd.DataFrame, axis: str, curves: Sequence[str]) -> Ch
 
 def residual_chart(runs: pd.DataFrame, axis: str, curves: Sequence[str]) -> Chart:
     x_range = _x_range(runs, axis)
-    layers = [line(x_range, [0, 0], INK, REFERENCE)]
+    layers, markovian = [line(x_range, [0, 0], INK, REFERENCE)], runs[runs["curve"] == REFERENCE]
     for label, style in _styles(curves):
         rows = runs[runs["curve"] == label]
         x, y = rows[axis].to_numpy(float), rows[f"residual_{axis}"].to_numpy(float)
-        layers += [line(x, y, style, label), *_marks(rows, x, y, style, label)]
+        theirs = np.interp(x, markovian["rate"], markovian["prevalence_error"]) if len(markovian) else 0.0
+        layers += [line(x, y, style, label), *_marks(rows, x, y, style, label, extra_error=theirs)]
     quality = collapse_quality(runs).set_index("axis")["rms_residual"].get(axis, np.nan)
     return Chart(
         title="Residual" + (f": {quality:.3f} root mean square" if np.isfinite(quality) else ""),
@@ -143,14 +144,14 @@ def _x_range(runs: pd.DataFrame, axis: str) -> tuple[float, float]:
 
 
 def _marks(
-    rows: pd.DataFrame, x: Any, y: Any, style: Style, label: str, *, only_deaths: bool = False
+    rows: pd.DataFrame, x: Any, y: Any, style: Style, label: str, *, extra_error: Any = 0.0
 ) -> list[Layer]:
     died, error = rows["died_out"].to_numpy(bool), rows["prevalence_error"].to_numpy(float)
     text = np.array([_describe(row) for row in rows.itertuples()], dtype=object)
     deaths = points(
         x[died], y[died], style, text=text[died].tolist(), rows=rows.index[died], marker="x", hollow=True
     )
-    marker = "dot" if only_deaths else None
+    error = np.hypot(error, extra_error)
     return [
         bars(x, y - error, y + error, style, label),
         points(
@@ -160,8 +161,8 @@ def _marks(
             label,
             text=text[~died].tolist(),
             rows=rows.index[~died],
-            marker=marker,
-            hollow=only_deaths,
+            marker="dot" if label == REFERENCE else None,
+            hollow=label == REFERENCE,
         ),
         deaths,
     ]

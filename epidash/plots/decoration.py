@@ -31,6 +31,15 @@ def glyph_options(layer: Layer, colors: Theme) -> dict[str, Any]:
     return {"line_color": color, "line_dash": layer.style.dash, "line_width": 1.8 if layer.fit else 1.2}
 
 
+def glyph_columns(layer: Layer) -> dict[str, Any]:
+    """Bokeh draws a legend's symbol from the first row, so an empty labelled layer gets an invisible one."""
+    if layer.label and not len(layer.data["x"]):
+        return {name: [{"text": "", "row": -1}.get(name, math.nan)] for name in layer.data}
+    return {
+        name: column.tolist() if column.dtype == object else column for name, column in layer.data.items()
+    }
+
+
 def legend_items(drawn: Sequence[tuple[Layer, Any]]) -> list[LegendItem]:
     groups: dict[str, list[Any]] = {}
     for layer, renderer in drawn:
@@ -42,7 +51,7 @@ def legend_items(drawn: Sequence[tuple[Layer, Any]]) -> list[LegendItem]:
 def decorate(figure: Any, chart: Chart, drawn: Sequence[tuple[Layer, Any]]) -> None:
     """Put the legend and the note outside the plotting area, where they cover no data."""
     if chart.legend and (items := legend_items(drawn)):
-        legend = Legend(items=items, location="top_left", spacing=0, padding=4, margin=4, glyph_width=26)
+        legend = Legend(items=items, location="top_left", spacing=0, padding=4, margin=10, glyph_width=26)
         figure.add_layout(legend, "right")
     note = Title(name="note", text=textwrap.fill(chart.note, _NOTE_WIDTH), visible=bool(chart.note))
     note.update(text_font_size="11px", text_font_style="normal")

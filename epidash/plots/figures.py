@@ -42,7 +42,7 @@ def to_layout(charts: Sequence[Chart], *, columns: int = 2, dark: bool = False) 
 
 
 def _element(layer: Layer, axes: tuple[hv.Dimension, hv.Dimension], colors: Theme) -> Any:
-    data, (x, y) = layer.data, axes
+    data, (x, y) = decoration.glyph_columns(layer), axes
     if layer.kind == "line":
         element = hv.Curve((data["x"], data["y"]), x, y, label=layer.label)
     elif layer.kind == "points":

@@ -108,9 +108,10 @@ def parse_number(key: str, raw: object, *, whole: bool = False) -> Any:
         raise InputError(f"{key} must be a finite number, not {shorten(raw)}.{hint}")
     if not whole:
         return float(value)
-    if value != math.floor(value) or abs(math.floor(value)) > _LARGEST_WHOLE:
+    rounded = int(value) if isinstance(value, numbers.Integral) else int(float(value))
+    if rounded != value or abs(rounded) > _LARGEST_WHOLE:
         raise InputError(f"{key} must be a whole number, not {shorten(raw)}.")
-    return math.floor(value)
+    return rounded
 
 
 def parse_list(key: str, raw: object) -> tuple[str, ...]:

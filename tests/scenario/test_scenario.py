@@ -91,7 +91,7 @@ def test_lambda_app_sets_the_gap_of_the_plain_model():
         ({"start.count": 10**6}, "only 4096 nodes"),
         ({"start.fraction": 0}, "start.fraction"),
         ({"recovery.stages": 0}, "stages"),
-        ({"burn_in": 200}, "below t_max"),
+        ({"burn_in": 400}, "below t_max"),
         ({"seed": -1}, "seed"),
     ],
 )

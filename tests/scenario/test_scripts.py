@@ -1,0 +1,103 @@
+"""Generated scripts are run, and must give the numbers of what they were made from."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import epidash as ed
+from epidash.experiments.compute import compute
+from epidash.experiments.forms import FORMS
+
+NAME, LABEL = 'it\'s "mine" {x}.csv', "'); raise SystemExit  # Zoë"
+FILES = {
+    NAME: f'a,b\n"{LABEL}",007\n007,7\n7,"{LABEL}"\n'.encode(),
+    "gaps.csv": b"id;gap\n1;0,5\n2;0,1\n3;4\n",
+}
+
+
+@pytest.fixture(autouse=True)
+def beside_the_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, contents in FILES.items():
+        Path(name).write_bytes(contents)
+
+
+def run_script(source):
+    names = {}
+    exec(source, names)
+    return names
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"network.side": 12, "recovery.stages": 3, "immunity.mean": 0.2, "start.nodes": "3,40"},
+        {
+            "network.family": "erdos_renyi",
+            "network.largest_component": True,
+            "start.kind": "hubs",
+            "start.count": 9,
+        },
+        {"network.family": "karate_club", "infection.law": "lomax", "start.fraction": 1, "rule": "reset"},
+        {
+            "network.file": NAME,
+            "network.columns": "a,b",
+            "start.nodes": [LABEL, "007"],
+            "infection.mean": 0.1,
+        },
+        {
+            "network.side": 9,
+            "infection.file": "gaps.csv",
+            "infection.column": "gap",
+            "infection.lambda_app": 1,
+        },
+        {"network.side": 9, "recovery.file": "gaps.csv", "recovery.column": "gap"},
+    ],
+)
+def test_a_scenarios_script_repeats_its_run(changes, capsys):
+    scenario = ed.Scenario(changes | {"t_max": 10, "seed": 3})
+    network = scenario.build_network(FILES)
+    model, initial = scenario.build_model(network, FILES), scenario.initial(network)
+    expected = ed.simulate(network, model, t_max=10, burn_in=scenario["burn_in"], initial=initial, seed=3)
+    run = run_script(scenario.to_python())["run"]
+    assert run.state_changes == expected.state_changes > 3
+    assert run.series.equals(expected.series) and str(expected.prevalence) in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("name", "given"),
+    [
+        ("collapse", {"points": 2, "values": "0.5,2"}),
+        ("collapse", {"vary": "stages", "values": "2,fixed", "rates": "0.8"}),
+        ("stars", {"max_leaves": 10, "points": 2, "leaves": 4, "runs": 50, "values": "1,fixed"}),
+        (
+            "stars",
+            {"against": "rate", "laws": "scenario", "points": 2, "leaves": 4, "runs": 50, "vary": "rule"},
+        ),
+    ],
+)
+def test_a_studys_script_repeats_its_table(name, given):
+    form, scenario = FORMS[name], ed.Scenario({"network.side": 8, "t_max": 20, "seed": 5})
+    options, problems = form.read(given)
+    tables = compute(form.build(scenario, options, {}, scenario.build_network))
+    names = run_script(form.script(scenario, options))
+    assert not problems and len(tables[name])
+    pd.testing.assert_frame_equal(names["table"], tables[name], check_exact=True)
+    if name == "stars":
+        pd.testing.assert_frame_equal(names["survival"], tables["survival"], check_exact=True)
+
+
+def test_the_default_scenario_makes_its_point():
+    scenario = ed.Scenario()
+    network = scenario.build_network()
+    model = scenario.build_model(network)
+    twins = (
+        ed.Exponential(mean=model.infection.mean),
+        ed.Exponential(mean=1 / scenario["infection.lambda_app"]),
+    )
+    bursty, same_mean, same_rate = (
+        ed.simulate(network, ed.Model(infection=law), t_max=80, seed=1) for law in (model.infection, *twins)
+    )
+    assert bursty.extinction_time is None and same_mean.extinction_time < 60
+    assert bursty.prevalence.value == pytest.approx(same_rate.prevalence.value, abs=0.025)
