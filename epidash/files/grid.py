@@ -10,11 +10,16 @@ from functools import cached_property
 from itertools import islice
 
 from epidash.errors import InputError
-from epidash.files.text import counted, line_at
+from epidash.files.text import counted, line_at, quoted
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 MAX_LINE = 5_000_000
 _BLOCK = 1 << 18  # characters; small enough that other threads are not kept waiting
+_SHEET_ERROR = r"#(?:N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!)"
+_FOOTER = re.compile(
+    r'\n([ \t,;"]*(?:(?:grand )?total|sum|summe|gesamt|mean|average)\b[-\d .,;:\t"]*|\(\d+ rows\))[\s,;]*$',
+    re.I,
+)
 
 Row = tuple[int, list[str]]  # the line number, and the cells up to the last that is not empty
 
@@ -29,14 +34,16 @@ class Block:
 
 
 class Grid:
-    """`comments` are those above the first row; later ones are only counted, in `notes`."""
+    """`comments` are those above the first row; `notes` count the later ones too."""
 
     def __init__(self, text: str, separator: str | None = None) -> None:
         if hint := re.match(r'"?sep=([^\n])"?[,;\t]*\n', text):  # Excel's way to declare it
             text, separator = text[hint.end() - 1 :], hint[1] if hint[1] in SEPARATORS else None
+        if re.match(r"\([^()\n]*\) \([^()\n]*\)", text):  # networkx's tuples, such as (0, 1) (0, 2)
+            text = re.sub(r"\([^()\n]*\)", r'"\g<0>"', text)
         self.comments: list[Row] = []
         self.notes: list[str] = []
-        self.text = self._without_comments(text)
+        self.text = self._without_footer(self._without_comments(text))
         lines = [line for line in islice(filter(str.strip, _lines(self.text)), 200) if len(line) < _BLOCK]
         self.quote = "'" if lines and all(re.match(r"\s*'.*'", line) for line in lines[-50:]) else '"'
         self.separator = separator or _find_separator(lines, self.quote)
@@ -46,7 +53,7 @@ class Grid:
     def _without_comments(self, text: str) -> str:
         # Where a later cell starts with # too, it is a hashtag or a ticket number, and no comment.
         marks = r"#(?!\w)" if re.search(r"(?m)^[^#%\n]+[,;\t]\"?#\w|^#\w+[,;\t ]#\w+", text[:_BLOCK]) else "#"
-        comment = re.compile(rf"\n[ \t]*(?:{marks}|%|//)([^\n]*)")
+        comment = re.compile(rf"\n[ \t]*(?:(?!{_SHEET_ERROR}){marks}|%|//)([^\n]*)")
         text, position = "\n" + text, 0
         blank, line, top = re.compile(r"\n[ \t,;]*(?=\n)"), 0, []
         while (match := comment.match(text, position) or blank.match(text, position)) and line < 10_000:
@@ -58,9 +65,18 @@ class Grid:
         if any(mark in body for mark in ("#", "%", "//")):
             body, later = comment.subn("\n", body)
             body = re.sub(r"(?<=\d)[ \t]+# [^\n\"]*(?=\n|$)", "", body)
-        if later:
-            self.notes.append(f"Skipped {counted(later, 'comment line')} below the first row.")
+        if top or later:
+            self.notes.append(f"Skipped {counted(len(top) + later, 'comment line')}.")
         return ("\n" * line + body)[1:]
+
+    def _without_footer(self, text: str) -> str:
+        footer = _FOOTER.search(text, max(len(text) - 2000, 0))
+        if footer is None:
+            return text
+        self.notes.append(
+            f"Skipped line {line_at(text, footer.end(1)):,} ({quoted(footer[1].strip())}) as a total."
+        )
+        return text[: footer.start()]
 
     def split(self, line: str, separator: str | None = None) -> list[str]:
         """The cells of one line, or none if its quotes are broken."""
@@ -69,6 +85,9 @@ class Grid:
     def rows(self, after: int = 0) -> Iterator[Row]:
         """The rows that are not blank, from the line that follows `after`."""
         return _rows(_lines(self.text, self._offset(after)), after + 1, self.separator, self.quote)
+
+    def line(self, number: int) -> str:
+        return self.text[self._offset(number - 1) : self._offset(number)]
 
     @cached_property
     def sample(self) -> list[Row]:
@@ -192,11 +211,20 @@ def _find_separator(lines: list[str], quote: str) -> str:
     for separator in SEPARATORS:
         rows = [_split(line, separator, quote) for line in lines if separator in line or separator == " "]
         scores[separator] = sum(len(row) > 1 and (separator == " " or not _is_spaced(row)) for row in rows)
+    tabbed = ["\t" in line for line in lines]
+    if (
+        any(tabbed)
+        and not all(tabbed[tabbed.index(True) :])
+        and all(len(line.split()) == 2 for line in lines)
+    ):
+        return " "  # typed by hand, with a tab here and a space there
     marked = max(score for separator, score in scores.items() if separator != " ")
     # A title, which spaces split too, must not outvote a short table.
     ends_marked = any(scores[mark] and len(_split(lines[-1], mark, quote)) > 1 for mark in "\t;,|")
     if marked and (2 * marked > scores[" "] or (ends_marked and scores[" "] - marked < 6)):
         return next(separator for separator, score in scores.items() if score >= 0.9 * marked)
+    if lines and not scores[" "] and lines[-1].rstrip()[-1] in ",;":  # one column, with trailing separators
+        return lines[-1].rstrip()[-1]
     return " " if scores[" "] else "\t"
 
 

@@ -5,177 +5,37 @@ import unicodedata
 from collections.abc import Sequence
 from itertools import combinations
 
+
+def _pairs(text: str) -> list[list[str]]:
+    return [pair.split("/") for pair in text.split()]
+
+
+def _set(text: str) -> set[str]:
+    return set(text.split())
+
+
 # Words that name the two ends of an edge, and are hardly ever the names of nodes.
-_PLAIN_ENDS = [
-    pair.split("/")
-    for pair in [
-        "source/target",
-        "from/to",
-        "src/dst",
-        "src/dest",
-        "src/tgt",
-        "src/trg",
-        "src/target",
-        "source/destination",
-        "source/dest",
-        "source/sink",
-        "origin/destination",
-        "origin/dest",
-        "sender/receiver",
-        "sender/recipient",
-        "ego/alter",
-        "infector/infectee",
-        "quelle/ziel",
-        "von/nach",
-        "origen/destino",
-        "origem/destino",
-        "source/cible",
-        "origine/destination",
-        "origine/destinazione",
-        "bron/doel",
-        "van/naar",
-    ]
-]
-_OTHER_ENDS = [
-    pair.split("/")
-    for pair in [
-        "1/2",
-        "0/1",
-        "a/b",
-        "i/j",
-        "u/v",
-        "x/y",
-        "s/t",
-        "start/end",
-        "head/tail",
-        "first/second",
-        "left/right",
-        "one/two",
-        "out/in",
-        "parent/child",
-        "caller/callee",
-        "follower/followee",
-        "citing/cited",
-        "de/a",
-        "de/para",
-    ]
-]
-_NODE_WORDS = set(
-    [
-        "node",
-        "nodes",
-        "vertex",
-        "id",
-        "ids",
-        "name",
-        "names",
-        "label",
-        "person",
-        "persons",
-        "people",
-        "user",
-        "actor",
-        "individual",
-        "participant",
-        "contact",
-        "friend",
-        "partner",
-        "neighbor",
-        "neighbour",
-        "student",
-        "pupil",
-        "patient",
-        "case",
-        "author",
-        "character",
-        "member",
-        "gene",
-        "protein",
-        "tag",
-        "nom",
-        "nombre",
-        "nome",
-        "knoten",
-        "personne",
-        "persona",
-        "kontakt",
-    ]
+_PLAIN_ENDS = _pairs(
+    "source/target from/to src/dst src/dest src/tgt src/trg src/target source/destination source/dest "
+    "source/sink origin/destination origin/dest sender/receiver sender/recipient ego/alter infector/infectee "
+    "quelle/ziel von/nach origen/destino origem/destino source/cible origine/destination bron/doel van/naar"
 )
-TIME_WORDS = set(
-    [
-        "t",
-        "time",
-        "times",
-        "timestamp",
-        "ts",
-        "date",
-        "datetime",
-        "unixtime",
-        "epoch",
-        "when",
-        "zeit",
-        "datum",
-        "temps",
-        "fecha",
-        "tiempo",
-    ]
+_OTHER_ENDS = _pairs(
+    "1/2 0/1 a/b i/j u/v x/y s/t start/end head/tail first/second left/right one/two out/in parent/child "
+    "caller/callee follower/followee citing/cited de/a de/para"
 )
-WEIGHT_WORDS = set(
-    [
-        "w",
-        "weight",
-        "weights",
-        "value",
-        "count",
-        "strength",
-        "rating",
-        "score",
-        "frequency",
-        "gewicht",
-        "poids",
-        "peso",
-    ]
+_NODE_WORDS = _set(
+    "node nodes vertex id ids name names label person persons people user actor individual participant "
+    "contact friend partner neighbor neighbour student pupil patient case author character member gene "
+    "protein tag nom nombre nome knoten personne persona kontakt"
 )
-WAIT_WORDS = set(
-    [
-        "wait",
-        "waits",
-        "waiting",
-        "gap",
-        "gaps",
-        "interval",
-        "intervals",
-        "delay",
-        "duration",
-        "durations",
-        "tau",
-        "dt",
-        "iet",
-        "interevent",
-        "period",
-    ]
+TIME_WORDS = _set("t time times timestamp ts date datetime unixtime epoch when zeit datum temps fecha tiempo")
+WEIGHT_WORDS = _set("w weight weights value count strength rating score frequency gewicht poids peso")
+WAIT_WORDS = _set(
+    "wait waits waiting gap gaps interval intervals delay duration durations tau dt iet interevent period"
 )
-UNIT_WORDS = set(
-    ["time", "times", "s", "sec", "seconds", "min", "minutes", "h", "hours", "d", "days", "weeks"]
-)
-_OTHER_WORDS = set(
-    [
-        "type",
-        "kind",
-        "index",
-        "row",
-        "no",
-        "key",
-        "edge",
-        "relation",
-        "interaction",
-        "day",
-        "year",
-        "note",
-        "notes",
-        "comment",
-    ]
-)
+UNIT_WORDS = _set("time times s sec seconds min minutes h hours d days weeks")
+_OTHER_WORDS = _set("type kind index row no key edge relation interaction day year note notes comment")
 
 
 def words(heading: str) -> list[str]:

@@ -68,7 +68,7 @@ def _read_path(path: Path) -> bytes:
 def _require_within(size: int, room: int) -> None:
     if size > room:
         raise InputError(
-            f"The file holds more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB unpacked. Use a part of it."
+            f"Unpacked, the file is over the limit of {MAX_UNPACKED_BYTES // 10**6} MB. Use a part of it."
         )
 
 

@@ -10,7 +10,7 @@ from epidash.files import headings
 from epidash.files.grid import SEPARATORS, Block, Grid, Row
 from epidash.files.text import listed, quoted
 
-_NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,:/+\- TZeE]*")  # dates and clock times too
+_NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,:/+\-\sTZeE]*")  # dates and clock times too
 _MOST_TITLE_ROWS = 30
 
 
@@ -105,12 +105,15 @@ class Table:
         ]
         seen = Counter(cell for _, cells in rows for cell in set(cells) if cell)
         start = next((i for i, (_, cells) in enumerate(top) if self._is_data(cells, numeric, seen)), 0)
+        if len(rows) > start + 2 and self._is_sentence(rows[start], rows[start + 1 :], seen):
+            start += 1
         # Titles that pass for data can still stand above a header that is beyond doubt.
         for position, (line, cells) in enumerate(top[: start + 5]):
             for spelling in self._spellings(cells):
                 if self._is_surely_header(spelling):
                     return max(position + 1, start), (line, spelling)
-        for line, cells in reversed(top[:start]):
+        # The nearest row wins, unless it has fewer of the usual words: it may give units.
+        for line, cells in sorted(top[:start], key=lambda row: (-self._known_words(row[1]), -row[0])):
             for spelling in self._spellings(cells):
                 if self._fits_as_header(spelling):
                     return start, (line, spelling)
@@ -118,12 +121,23 @@ class Table:
             return start + 1, rows[start]
         return start, None
 
+    def _is_sentence(self, row: Row, below: list[Row], seen: Counter[str]) -> bool:
+        """Whether a row such as `Contacts, spring term` has a space after its comma, unlike the rest."""
+        line, cells = row
+        if self.grid.separator != "," or any(seen[cell] > 1 for cell in cells) or is_numeric(cells[0]):
+            return False
+        spaced = [", " in self.grid.line(number) for number in (line, below[0][0], below[1][0])]
+        return spaced == [True, False, False] and '"' not in self.grid.line(line)
+
+    def _known_words(self, cells: list[str]) -> int:
+        return headings.count_known(cells) if len(cells) == self.width else 0
+
     def _spellings(self, cells: list[str]) -> list[list[str]]:
         """A header that was added by hand need not use the separator of the data."""
         line = self.grid.separator.join(cells)
         others = [self.grid.split(line, separator) for separator in SEPARATORS]
         fitting = [other for other in others if len(other) == self.width > 1]
-        return fitting + [cells] if len(cells) == 1 or self.grid.separator == " " else [cells]
+        return [*fitting, cells] if len(cells) == 1 or self.grid.separator == " " else [cells]
 
     def _is_data(self, cells: list[str], numeric: list[int], seen: Counter[str]) -> bool:
         filled = [cell for cell in cells if cell]
@@ -138,11 +152,13 @@ class Table:
             if len(cells) != self.width or headings.count_known(cells) > len(cells) // 2:
                 return len(filled) > 1 and all(map(is_numeric, filled[:2]))
             return (known and self.width > 1) or sum(map(is_numeric, cells)) >= 2
+        # Split at spaces, a sentence differs in length from the rows and names none of their nodes.
+        known = known or (len(cells) <= self.width + 2 and seen[filled[-1]] > 1)
         return known or self.grid.separator != " " or len(cells) == self.width or all(map(is_numeric, filled))
 
     def _fits_as_header(self, cells: list[str]) -> bool:
         if self.grid.separator == " " and self.width > 1:
-            return len(cells) == self.width or (len(cells) == self.width - 1 and self._has_row_names())
+            return len(cells) == self.width or (len(cells) == self.width - 1 > 1 and self._has_row_names())
         return len(cells) >= self.width - 1 and sum(map(bool, cells)) >= min(2, self.width)
 
     def _is_surely_header(self, cells: list[str]) -> bool:
@@ -152,10 +168,12 @@ class Table:
 
     def _is_likely_header(self, cells: list[str], below: list[Row], seen: Counter[str]) -> bool:
         """Among names alone, a header shows by its vocabulary and by being unlike the rows below."""
+        if any(seen[cell] > 1 or is_numeric(cell) for cell in cells):
+            return False
+        if cells[:2] in (["i", "j"], ["u", "v"]):
+            return True
         shapes = {headings.shape(cell) for _, row in below[:200] for cell in row}
-        if any(
-            is_numeric(cell) or seen[cell] > 1 or headings.shape(cell) in shapes for cell in cells if cell
-        ):
+        if any(headings.shape(cell) in shapes for cell in cells if cell):
             return False
         return bool(headings.end_pairs(cells)) or 2 * headings.count_known(cells) >= len(cells)
 
@@ -165,9 +183,10 @@ class Table:
                 cells = self.grid.split(comment, separator)
                 if len(cells) >= self.width and self._is_surely_header(cells):
                     return cells
-                if len(cells) == self.width and (
-                    headings.end_pairs(cells) or headings.count_known(cells) == len(cells)
-                ):
+                # Spaces split any sentence, so there every word must be a usual heading.
+                needed = len(cells) if separator == " " else 1
+                usual = headings.end_pairs(cells) or headings.count_known(cells) >= needed
+                if len(cells) == self.width and usual:
                     return cells
         return []
 

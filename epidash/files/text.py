@@ -7,6 +7,8 @@ import unicodedata
 
 from epidash.errors import InputError
 
+MAX_LINES = 50_000_000
+
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -30,12 +32,23 @@ def decode(data: bytes) -> tuple[str, list[str]]:
         raise InputError("This is not a text file, an xlsx workbook or an archive of them. Save it as CSV.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if not text.isascii():
-        # Joined files carry byte-order marks inside, and a Mac may spell one accent in two ways.
-        text = unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", ""))
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"The file has more than the limit of {MAX_LINES:,} lines. Use a part of it.")
+    text = normalised(text)
+    if text.startswith("```"):  # copied from a web page with its code fence
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if not text or text.isspace():
         raise InputError("The file is empty.")
     return text, notes
+
+
+def normalised(text: str) -> str:
+    """One spelling for what looks the same: no inner byte-order marks, plain spaces, composed accents."""
+    if text.isascii():
+        return text
+    text = text.replace("\ufeff", "").replace("\u200b", "")
+    # Between digits a no-break space groups thousands, and must not turn into a separator.
+    return unicodedata.normalize("NFC", re.sub(r"\xa0(?:(?<!\d\xa0)|(?!\d{3}))", " ", text))
 
 
 def _characters(data: bytes) -> tuple[str, list[str]]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from epidash.errors import InputError
 from epidash.files.source import MAX_UNPACKED_BYTES, blaming_damage
+from epidash.files.text import normalised
 
 MAX_ROWS = 1_048_576  # Excel's own limit
 MAX_CELLS = 50_000_000
@@ -29,7 +30,7 @@ def sheets(data: bytes) -> dict[str, str]:
                 if len(lines) > MAX_ROWS or cells > MAX_CELLS or characters > MAX_UNPACKED_BYTES:
                     raise InputError("The workbook is too large. Save the sheet that you need as CSV.")
             if any(lines):
-                texts[sheet.title] = "\n".join(lines)
+                texts[sheet.title] = normalised("\n".join(lines))
     if not texts:
         raise InputError("The workbook is empty.")
     return texts

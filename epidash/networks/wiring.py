@@ -14,7 +14,7 @@ def all_pairs(nodes: int) -> Keys:
 def ring_pairs(nodes: int, reach: int) -> tuple[Nodes, Nodes]:
     """Each node of a ring, paired with the `reach` nodes that follow it."""
     starts = np.arange(nodes, dtype=np.int32)
-    ends = starts[:, None] + np.arange(1, reach + 1, dtype=np.int32)
+    ends: Nodes = np.add.outer(starts, np.arange(1, reach + 1, dtype=np.int32))
     ends %= nodes
     return np.repeat(starts, reach), ends.ravel()
 

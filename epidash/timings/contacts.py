@@ -37,11 +37,11 @@ def contact_gaps(table: Table, roles: Roles, time_column: int) -> tuple[Floats, 
     return gaps, [
         f"{counted(len(pairs), 'record')} make {counted(pair_count + len(gaps), 'contact')} of "
         f"{counted(pair_count, 'pair')} ({nodes}, in either order).",
-        f"The recording step was taken to be {step:g}: records of one pair that close together are one contact.",
+        f"The recording step was taken to be {step:g}: records of a pair that close are one contact.",
         "A gap runs from the end of a contact to the start of the same pair's next: the time between the two "
         "records, less one step. All pairs are pooled.",
-        "Nights and other pauses count as gaps. The waits before a pair's first contact and after its last are "
-        "unknown and left out, so long gaps are under-represented.",
+        "Nights and other pauses count as gaps. The waits before a pair's first contact and after its last "
+        "are unknown and left out, so long gaps are under-represented.",
         *notes,
     ]
 

@@ -19,7 +19,7 @@ _BINS = 256
 
 @dataclass(frozen=True)
 class Fit:
-    """A lower `aic` is better. `at_limit` says that the best shape lies at or beyond the end of the law's range."""
+    """A lower `aic` is better. `at_limit` says that the best shape lies beyond the law's range."""
 
     law: Law
     log_likelihood: float
@@ -51,7 +51,7 @@ def _start(parameter: Parameter) -> float:
 
 
 def _condensed(values: Floats) -> tuple[Floats, Floats]:
-    """Weighted times that stand in for many sorted ones: two to a narrow bin, with its mean and variance in ln t."""
+    """Weighted stand-ins for many sorted times: two to a narrow bin, with its mean and variance in ln t."""
     distinct, counts = np.unique(values, return_counts=True)
     if len(distinct) <= 4 * _BINS:
         return distinct, counts / len(values)

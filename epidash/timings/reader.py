@@ -17,13 +17,18 @@ from epidash.files.parts import Part, choice_notes, parts_of, read_best
 from epidash.files.source import Source, load, naming
 from epidash.files.table import Table, is_numeric
 from epidash.files.text import counted, quoted
-from epidash.networks.readers.roles import Roles, find_roles
+from epidash.networks.readers.roles import Roles, find_roles, whole_numbers
 from epidash.timings.contacts import contact_gaps
+
+_ONE_NUMBER = re.compile(
+    r"-?[.,]?\d+([.,]\d*)?([eE][-+]?\d+)?"
+    r"|\d{1,3}([.\xa0\u202f]\d{3})+(,\d+)?|\d{1,3}( \d{3})+,\d+|\d{1,3}(,\d{3})+\.\d+"  # with thousands marks
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Timings:
-    """`samples` are positive, in the file's own unit. `str()` says where they came from and what was assumed."""
+    """`samples` are positive, in the file's own unit. `str()` says what was read and assumed."""
 
     samples: Floats
     kind: Literal["column", "contacts"]
@@ -35,8 +40,9 @@ class Timings:
         what = "gap" if self.kind == "contacts" else "waiting time"
         origin = "between contacts, timed by" if self.kind == "contacts" else "from"
         headline = (
-            f"{counted(len(self.samples), what)} {origin} {quoted(self.column)}: mean {self.samples.mean():.6g}, "
-            f"median {np.median(self.samples):.6g}, from {self.samples.min():.6g} to {self.samples.max():.6g}."
+            f"{counted(len(self.samples), what)} {origin} {quoted(self.column)}: "
+            f"mean {self.samples.mean():.6g}, median {np.median(self.samples):.6g}, "
+            f"from {self.samples.min():.6g} to {self.samples.max():.6g}."
         )
         return "\n".join([headline, *self.notes])
 
@@ -98,17 +104,20 @@ def _grid(part: Part) -> Grid:
     """As for any table, except that one column of numbers must not be split at its commas or spaces."""
     grid = part.grid()
     lines = [line for line in grid.text[:100_000].split("\n") if line.strip(" \t,;")]
-    if len(lines) == 1 and len(row := grid.sample[0][1]) > 2 and all(map(is_numeric, row)):
+    if (
+        len(lines) == len(grid.sample) == 1
+        and len(row := grid.sample[0][1]) > 2
+        and all(map(is_numeric, row))
+    ):
         return Grid("\n".join(row), "\t")
     if grid.separator not in (",", " "):
         return grid
     start = next((i for i, line in enumerate(lines) if re.match(r"\s*[\d.]", line)), len(lines))
-    heading, body = lines[max(start - 1, 0) : start], [line.strip() for line in lines[start:]]
+    heading, body = lines[max(start - 1, 0) : start], [line.strip().rstrip(";") for line in lines[start:]]
+    if all(line.endswith(",") for line in body):
+        return grid
     numbers = [line for line in body if re.search(r"\d", line)]
-    one_number = (
-        r"-?[.,]?\d+([.,]\d*)?([eE][-+]?\d+)?|\d{1,3}([.\xa0\u202f]\d{3})+(,\d+)?|\d{1,3}(,\d{3})+\.\d+"
-    )
-    single = sum(bool(re.fullmatch(one_number, line)) for line in numbers)
+    single = sum(bool(_ONE_NUMBER.fullmatch(line)) for line in numbers)
     if not numbers or single < 0.9 * len(numbers):
         return grid
     if all("," in line and not re.search(r",0\d|\.", line) for line in numbers):
@@ -131,10 +140,10 @@ def _contact_roles(table: Table) -> Roles | None:
     if roles is None or roles.time is None or roles.declared:
         return roles
     # Without headings that say so, the two columns must look like nodes, not like more measurements.
-    ends = [*table.column(roles.source), *table.column(roles.target)]
-    if any(map(_names_waits, table.header)) or any(
-        is_numeric(cell) and not cell.isdecimal() for cell in ends
-    ):
+    measured = (
+        table.is_numeric(i) and whole_numbers(table.column(i)) is None for i in (roles.source, roles.target)
+    )
+    if any(map(_names_waits, table.header)) or any(measured):
         return None
     if table.header and set(table.column(roles.source)).isdisjoint(table.column(roles.target)):
         return None
@@ -144,8 +153,10 @@ def _contact_roles(table: Table) -> Roles | None:
 def _column_of_waits(table: Table) -> int:
     filled = [index for index in range(min(table.width, 1000)) if table.column(index)]
     numeric = [i for i in filled if 2 * sum(map(is_numeric, table.column(i))) >= len(table.column(i))]
-    if len(filled) == 1:
-        return filled[0]
+    named = [index for index in filled if _names_waits(table.names[index])]
+    for candidates in (filled, [index for index in named if any(map(str.isdigit, table.column(index)[0]))]):
+        if len(candidates) == 1:
+            return candidates[0]
     if not numeric:
         raise table.column_error("No column holds numbers, and waiting times must be plain numbers.")
     measured = [index for index in numeric if not _is_bookkeeping(table, index)] or numeric
@@ -175,14 +186,13 @@ def _waiting_times(cells: list[str], lines: np.ndarray) -> tuple[Floats, list[st
         raise InputError(
             f"Line {lines[row]:,}: a waiting time cannot be negative, as {quoted(cells[row])} is."
         )
-    for left_out, noun, reason in (
-        (np.isnan(values), "missing value", ""),
-        (values == 0, "zero", ": a waiting time must be above 0"),
-    ):
-        if left_out.any():
-            notes.append(
-                f"Left out {counted(int(left_out.sum()), noun)}, first on line {lines[left_out][0]:,}{reason}."
-            )
+    for noun, left_out in (("missing value", lines[np.isnan(values)]), ("zero", lines[values == 0])):
+        if len(left_out):
+            notes.append(f"Left out {counted(len(left_out), noun)}, first on line {left_out[0]:,}.")
     if not np.any(values > 0):
         raise InputError("The column holds no waiting time above 0.")
+    if len(values) > 10 and np.all(np.diff(values) >= 0):
+        notes.append(
+            "The values never fall. If they are clock times, not waits, give their differences instead."
+        )
     return values[values > 0], notes

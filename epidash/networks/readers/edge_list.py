@@ -11,6 +11,7 @@ from epidash.files.parts import Part
 from epidash.files.table import Table, is_numeric
 from epidash.files.text import counted, listed, quoted
 from epidash.networks.edges import Nodes, pack
+from epidash.networks.readers import doubts
 from epidash.networks.readers.reading import DIRECTION, TIMES, TWO_MODE, WEIGHTS, Numbering, Reading
 from epidash.networks.readers.roles import Roles, find_roles, konect_kind
 
@@ -19,10 +20,9 @@ def read_edge_list(grid: Grid, chosen: tuple[str | int, ...]) -> Reading:
     table = Table(grid, chosen)
     roles = find_roles(table, chosen)
     if roles is None:
-        raise InputError(
-            f"Line {table.first_line:,} has only one column ({quoted(' '.join(table.sample[0]))}), and an edge "
-            "needs two nodes. Separate them with a comma, semicolon, tab or space."
-        )
+        raise doubts.one_column(table)
+    if not roles.declared:
+        doubts.require_plausible_guess(table, roles)
     numbers, two_mode = Numbering(), konect_kind(table) == "bip"
     ends = np.concatenate(
         [pair for pair, _ in numbered_blocks(table, roles, numbers, two_mode=two_mode, trusted=bool(chosen))]
@@ -55,7 +55,7 @@ def numbered_blocks(
                 "or read other columns."
             )
         if not trusted:
-            _require_clear_rows(table, roles, block)
+            doubts.require_clear_rows(table, roles, block)
         if two_mode:
             sources, targets = [f"left {cell}" for cell in sources], [f"right {cell}" for cell in targets]
         ids = sources + targets
@@ -63,42 +63,12 @@ def numbered_blocks(
         yield numbers.of(ids), block
 
 
-def _require_clear_rows(table: Table, roles: Roles, block: Block) -> None:
-    """Extra cells may be the rest of a name that holds the separator, or a whole list of neighbours."""
-    spaced, last = table.grid.separator == " ", max(roles.source, roles.target)
-    for line, cells in block.wide:
-        extra = cells[last + 1 :]
-        if extra[0].startswith(("{", "#", "%")):
-            continue
-        if all(map(is_numeric, (cells[roles.source], cells[roles.target]))):
-            unclear = last == 1 and len(extra) > 2 and all(map(str.isdecimal, extra)) and not roles.declared
-        else:
-            unclear = (spaced or last == table.width - 1) and not all(map(is_numeric, extra))
-        if unclear:
-            raise _unclear(table, line, len(cells))
-    if spaced and not table.header and block.lines and block.lines[0] == table.first_line:
-        for line, cells in table.grid.sample:
-            missing = range(len(cells), table.width) if line >= table.first_line else ()
-            if missing and not is_numeric(cells[last]) and not table.is_numeric(last + 1):
-                if not table.column(last + 1)[0].startswith("{"):
-                    raise _unclear(table, line, len(cells))
-                break
-
-
-def _unclear(table: Table, line: int, cells: int) -> InputError:
-    return table.column_error(
-        f"Line {line:,} has {cells} cells where most have {table.width}, so its two nodes are unclear. Give one "
-        f"edge a line and put names that hold {SEPARATORS[table.grid.separator]} in quotes, or name the two "
-        "columns to read."
-    )
-
-
 def _notes(table: Table, roles: Roles, ends: Nodes, labels: list[str]) -> Iterator[str]:
     used = (roles.source, roles.target)
     others = [i for i in range(min(table.width, 1000)) if i not in used and table.column(i)]
     if roles.time is not None:
         yield TIMES
-    elif not _declares_undirected(table, others):
+    if (roles.time != 0 or roles.declared) and not _declares_undirected(table, others):
         both_ways = _pairs_listed_both_ways(ends)
         yield DIRECTION.removesuffix(".") + (
             f", and {counted(both_ways, 'pair')} ran both ways." if both_ways else "."
@@ -135,7 +105,7 @@ def _pairs_listed_both_ways(ends: Nodes) -> int:
 
 
 def add_node_table(reading: Reading, part: Part) -> bool:
-    """Add the isolated nodes and the names from a table of nodes, if one of its columns holds the edges' ids."""
+    """Add isolated nodes and names from a table of nodes, if one of its columns holds the edges' ids."""
     try:
         table = Table(part.grid())
         known = set(reading.labels)

@@ -11,9 +11,9 @@ from epidash.files.headings import end_pairs
 from epidash.files.table import is_numeric
 from epidash.files.text import counted, quoted
 from epidash.networks.edges import Nodes, pack
-from epidash.networks.readers.reading import DIRECTION, WEIGHTS, Reading, serial_labels
+from epidash.networks.readers.reading import DIRECTION, WEIGHTS, Reading, essence, serial_labels
 
-_NO_LINK = {"", "0", "0.0", "-", "–", ".", "na", "nan", "false", "no"}
+_NO_LINK = {"", "0", "0.0", "-", "–", ".", "na", "n/a", "nan", "false", "no"}
 _LINK = {"1", "1.0", "x", "true", "yes"}
 
 
@@ -44,8 +44,12 @@ def read_adjacency_matrix(grid: Grid) -> Reading | None:
     else:
         return None
     heading, has_row_labels = shape
-    body = grid.rows(after=rows[0][0] - (heading is None))
-    reading = _read(((line, cells[margin:]) for line, cells in body), heading, has_row_labels, grid)
+    body, end = grid.rows(after=rows[0][0] - (heading is None)), None
+    if heading and has_row_labels and heading[-1].lower() in ("total", "sum"):
+        heading, end = heading[:-1], margin + len(heading)
+    reading = _read(((line, cells[margin:end]) for line, cells in body), heading, has_row_labels, grid)
+    if end:
+        reading.notes.append("Skipped the last column as a total.")
     if titles:
         reading.notes.append(f"Skipped {counted(titles, 'title line')}.")
     return reading
@@ -74,10 +78,9 @@ def _labelled_shape(rows: list[Row]) -> tuple[list[str] | None, bool] | None:
         ):
             return heading, True
     binary = {_entry(cell) for cell in set(entries)} <= {0, 1}
-    if binary and len(heading) > 2 and not _all_entries(top) and not _all_entries(row_labels):
-        return heading, True
-    if binary and len(heading) > 2 and not top[0] and not end_pairs(top, plain_only=True):
-        return heading, True
+    named = not top[0] or not (_all_entries(top[1:]) or _all_entries(row_labels))
+    if binary and named and len(heading) > 2 and not end_pairs(top, plain_only=True):
+        return heading, True  # two kinds of node, such as people and the events that they attended
     return None
 
 
@@ -89,7 +92,8 @@ def _unlabelled_shape(grid: Grid, rows: list[Row]) -> tuple[list[str] | None, bo
     if height == width and _is_square(cells):
         return None, False
     if height == width + 1 and len(set(cells[0])) == width > 2 and _is_square(cells[1:]):
-        if not _all_entries(cells[0]) or cells[0] in (serial_labels(width, 0), serial_labels(width, 1)):
+        numbered = cells[0] in (serial_labels(width, 0), serial_labels(width, 1))
+        if numbered or not _all_entries(cells[0]):
             return cells[0], False
     if height == width - 1 > 2 and _is_square([row[1:] for row in cells]):
         return None, True
@@ -139,11 +143,10 @@ def _read(rows: Iterable[Row], heading: list[str] | None, has_row_labels: bool, 
         raise InputError(
             f"The matrix has {size:,} columns but {counted(len(links), 'row')}. It must be square."
         )
-    if set(names).isdisjoint(heading):
-        if len(names) == size and _renamed(names, heading):
-            heading = names
-        else:
-            notes.append("Rows and columns have different labels, so they were read as two kinds of node.")
+    if len(names) == size and set(names) != set(heading) and _renamed(names, heading):
+        heading = names
+    elif set(names).isdisjoint(heading):
+        notes.append("Rows and columns have different labels, so they were read as two kinds of node.")
     elif strays := set(names) ^ set(heading):
         notes.append(
             f"{counted(len(strays), 'label')}, such as {quoted(min(strays))}, head only a row or a column."
@@ -175,11 +178,8 @@ def _require_lengths(lengths: dict[int, int], size: int, exact: bool) -> None:
 
 def _renamed(rows: list[str], columns: list[str]) -> bool:
     """Whether the columns are the rows as R respells them: `V1` or `X1` for `1`, `Ann.Lee` for `Ann Lee`."""
-    return all(
-        "".join(filter(str.isalnum, column))
-        in (plain := "".join(filter(str.isalnum, row)), f"V{plain}", f"X{plain}")
-        for row, column in zip(rows, columns, strict=True)
-    )
+    pairs = zip(map(essence, rows), map(essence, columns), strict=True)
+    return all(column in (row, f"v{row}", f"x{row}") for row, column in pairs)
 
 
 def is_directed(sources: Nodes, targets: Nodes) -> bool:

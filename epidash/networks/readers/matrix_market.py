@@ -36,7 +36,7 @@ def has_size_line(grid: Grid) -> bool:
 
 
 def read_matrix_market(text: str) -> Reading:
-    banner = re.search(r"(?i)%+\s*MatrixMarket([^\n]*)", text[:50_000])
+    banner = re.search(r"(?i)%[ \t]*MatrixMarket([^\n]*)", text[:50_000])
     kind = re.findall(r"[a-z-]+", banner[1].lower()) if banner else []
     start = banner.start() if banner else 0
     grid = Grid("\n" * text.count("\n", 0, start) + text[start:])

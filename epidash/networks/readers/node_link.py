@@ -1,11 +1,12 @@
 """Node-link JSON as D3, networkx, vis.js, Cytoscape, graphology and the JSON Graph Format write it."""
 
 import json
+import re
 from typing import Any
 
 from epidash.errors import InputError
-from epidash.files.text import quoted
-from epidash.networks.readers.reading import DIRECTION, WEIGHTS, GraphBuilder, Reading
+from epidash.files.text import normalised, quoted
+from epidash.networks.readers.reading import DIRECTION, WEIGHTS, GraphBuilder, Reading, whole
 
 _LINK_KEYS = ("links", "edges", "adjacency")
 _END_KEYS = [("source", "target"), ("from", "to"), ("src", "dst")]
@@ -20,12 +21,16 @@ def read_node_link(text: str) -> Reading:
 
     own_ids = [_first(node, "id", "key") for node in nodes]
     names = [_text(_first(node, "name", "label")) for node in nodes]
-    ends = [end for number, link in enumerate(links, 1) for end in _ends(link, number, graph)]
+    ends = [_text(end) for number, link in enumerate(links, 1) for end in _ends(link, number, graph)]
     ids = [_text(given) or name or str(i) for i, (given, name) in enumerate(zip(own_ids, names, strict=True))]
     known = {_text(given) for given in own_ids}
     # D3's older files, among others, point at nodes by their place in the list.
-    if nodes and all(type(end) is int for end in ends) and not known.issuperset(map(str, ends)):
-        strays = [i for i, end in enumerate(ends) if not 0 <= end < len(nodes)]
+    if (
+        nodes
+        and not set(ids).issuperset(ends)
+        and all(whole(end.removeprefix("-")) is not None for end in ends)
+    ):
+        strays = [i for i, end in enumerate(ends) if not 0 <= int(end) < len(nodes)]
         if strays and known == {""}:
             raise InputError(
                 f"Link number {strays[0] // 2 + 1:,} points at node {quoted(ends[strays[0]])}, "
@@ -36,13 +41,13 @@ def read_node_link(text: str) -> Reading:
     for node_id, name in zip(ids, names, strict=True):
         graph.node(node_id, name)
     for source, target in zip(ends[::2], ends[1::2], strict=True):
-        graph.edge(_text(source), _text(target))
+        graph.edge(source, target)
     return graph.reading("node-link JSON")
 
 
 def _parsed(text: str) -> Any:
     try:
-        return json.loads(text, strict=False)
+        return json.loads(re.sub(r"(?m)^[ \t]*//.*", "", text) if "//" in text else text, strict=False)
     except json.JSONDecodeError as error:
         raise InputError(
             f"Line {error.lineno:,}, column {error.colno:,}: the JSON is broken ({error.msg})."
@@ -107,7 +112,7 @@ def _ends(link: Any, number: int, graph: GraphBuilder) -> list[Any]:
         raise InputError(f'Link number {number:,} needs a "source" and a "target".')
     if weighted:
         graph.note(WEIGHTS)
-    return [int(end) if isinstance(end, float) and end.is_integer() else end for end in ends]
+    return ends
 
 
 def _first(record: dict[str, Any], *keys: str) -> Any:
@@ -119,5 +124,5 @@ def _text(value: Any) -> str:
         value = int(value)
     text = "" if value is None else str(value).strip()
     return (
-        text if text.isascii() else text.encode("utf-8", "backslashreplace").decode()
+        text if text.isascii() else normalised(text.encode("utf-8", "backslashreplace").decode())
     )  # JSON allows half characters

@@ -1,4 +1,4 @@
-"""Pajek networks and projects: *Vertices, then any number of *Edges, *Arcs, *Edgeslist, *Arcslist or *Matrix."""
+"""Pajek networks and projects: *Vertices, then any of *Edges, *Arcs, *Edgeslist, *Arcslist or *Matrix."""
 
 import io
 import re

@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+import unicodedata
 from array import array
 from collections import defaultdict
 from collections.abc import Sequence
@@ -27,7 +28,7 @@ TWO_MODE = "The network has two kinds of node, numbered separately; the labels s
 
 @dataclass(kw_only=True)
 class Reading:
-    """Edges as node numbers. `certain` says that the file declared itself a network, so nothing was guessed."""
+    """Edges as node numbers. `certain` says that the file named its nodes, so nothing was guessed."""
 
     format: str
     labels: Sequence[str]
@@ -55,9 +56,27 @@ class Reading:
             format=self.format,
             columns=self.columns,
             available_columns=self.available_columns,
-            notes=tuple(dict.fromkeys(self.notes)),
+            notes=tuple(dict.fromkeys([*self.notes, *_lookalikes(self.labels)])),
         )
         return dataclasses.replace(network, labels=tuple(self.labels), origin=origin)
+
+
+def essence(label: str) -> str:
+    """A label without its case, accents, spaces and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", label).casefold()))
+
+
+def _lookalikes(labels: Sequence[str]) -> list[str]:
+    """A warning about the first two labels that may be one node typed in two ways."""
+    seen: dict[str | float, str] = {}
+    for label in labels[:20_000]:
+        try:
+            key: str | float = float(label) if len(label) < 16 else label
+        except ValueError:
+            key = essence(label) if not any(map(str.isdigit, label)) else label.casefold()
+        if key != "" and seen.setdefault(key, label) != label:
+            return [f"Similar labels, such as {quoted(seen[key])} and {quoted(label)}, are different nodes."]
+    return []
 
 
 class Numbering(defaultdict[str, int]):

@@ -14,6 +14,7 @@ from epidash.files import headings
 from epidash.files.table import Table
 
 _EPOCH = 1e8  # seconds since 1970 are above this
+_PLAIN_NUMBER = re.compile(r"\d{1,30}(\.\d*)?([eE]\+?\d\d?)?")
 
 
 @dataclass(frozen=True)
@@ -66,37 +67,36 @@ def _likely_pair(table: Table, filled: list[int]) -> tuple[int, int]:
     first, second = candidates[:2]
     if len(candidates) > 2 and _leads_with_time(table, *candidates[:3]):
         return second, candidates[2]
-    if _overlap(table, first, second) == 0:
+    if overlap(table, first, second) == 0:
         # Such as `Ann knows Bob`. Two numeric columns further on are more often measurements.
         fewest = min(len(set(table.column(index))) for index in (first, second))
         for a, b in combinations(candidates[:8], 2):
-            if (
-                _overlap(table, a, b) > 0.1
-                and not table.is_numeric(a)
-                and len(set(table.column(a))) >= fewest
-            ):
+            if overlap(table, a, b) > 0.1 and not table.is_numeric(a) and len(set(table.column(a))) >= fewest:
                 return a, b
     return first, second
 
 
-def _overlap(table: Table, a: int, b: int) -> float:
+def overlap(table: Table, a: int, b: int) -> float:
+    """The share of two columns' values that are in both."""
     first, second = set(table.column(a)), set(table.column(b))
     return len(first & second) / len(first | second)
 
 
-def _integers(cells: list[str]) -> np.ndarray | None:
-    digits = [cell for cell in cells if cell.isdecimal() and len(cell) < 19]
-    return np.array(list(map(int, digits))) if len(digits) > 0.98 * len(cells) else None
+def whole_numbers(cells: list[str]) -> np.ndarray | None:
+    """None unless nearly all the cells are whole numbers, however they are written."""
+    numbers = [float(cell) for cell in cells if _PLAIN_NUMBER.fullmatch(cell)]
+    whole = [number for number in numbers if number.is_integer()]
+    return np.array(whole) if len(whole) > 0.98 * len(cells) else None
 
 
 def _leads_with_time(table: Table, t: int, i: int, j: int) -> bool:
     rows = [(cells[t], cells[i], cells[j]) for cells in table.sample if len(cells) > j]
     if not rows or not table.is_numeric(t) or table.is_numeric(i) != table.is_numeric(j):
         return False
-    before, after = _overlap(table, t, i), _overlap(table, i, j)
+    before, after = overlap(table, t, i), overlap(table, i, j)
     if not table.is_numeric(i):
         return True
-    times, firsts, seconds = (_integers(list(column)) for column in zip(*rows, strict=True))
+    times, firsts, seconds = (whole_numbers(list(column)) for column in zip(*rows, strict=True))
     if firsts is None or seconds is None:
         return after > 2 * before and after > 0.1
     if sum(a == b for _, a, b in rows) > 0.02 * len(rows) and not (before < 0.05 and after > 0.5):
@@ -114,11 +114,14 @@ def _leads_with_time(table: Table, t: int, i: int, j: int) -> bool:
     # An edge list seldom joins a node to itself, or lists a pair twice with different weights.
     triples = set(rows)
     clashes = sum(a == b for a, b, _ in triples) + len(triples) - len({row[:2] for row in triples})
-    if times.max() <= highest and not clashes:
+    could_be_ids = times.max() <= highest and (before > 0 or times.min() == times.max() < 20)
+    if could_be_ids and (not clashes or len(rows) < 20):
         return False
     if after > 2 * before:
         return rising or after > 0.2
-    return rising and after > 0.5 and after >= before and clashes > 0 and not np.any(firsts == seconds)
+    # Times that count 1, 2, 3 look just like ids, but it is the pairs of nodes that come again.
+    pairs_recur = len({row[1:] for row in rows}) < len({row[:2] for row in rows})
+    return rising and after > 0.3 and clashes > 0 and pairs_recur and not any(a == b for _, a, b in rows)
 
 
 def _time_column(table: Table, filled: list[int], source: int, target: int) -> int | None:
@@ -129,7 +132,6 @@ def _time_column(table: Table, filled: list[int], source: int, target: int) -> i
     if others and others[0] < min(source, target):
         return others[0]
     for index in others:
-        values = _integers(table.column(index))
-        if values is not None and values.min() >= _EPOCH:
+        if all(_PLAIN_NUMBER.fullmatch(cell) and float(cell) >= _EPOCH for cell in table.column(index)):
             return index
     return None

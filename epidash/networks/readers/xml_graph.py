@@ -18,8 +18,8 @@ def read_xml(text: str) -> Reading:
             handler.parser.Parse(document[start : start + _PIECE], start + _PIECE >= len(document))
     except expat.ExpatError as error:
         raise InputError(
-            f"Line {error.lineno + handler.lines_above:,}: the XML is broken ({expat.ErrorString(error.code)}). "
-            "The file may be cut short, or a name may hold a bare & or <."
+            f"Line {error.lineno + handler.lines_above:,}: the XML is broken "
+            f"({expat.ErrorString(error.code)}). The file may be cut short, or a name may hold a bare & or <."
         ) from None
     return handler.graph.reading(handler.format)
 

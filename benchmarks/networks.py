@@ -1,0 +1,100 @@
+"""Building, laying out and reading networks, and fitting waiting times.
+
+python benchmarks/networks.py [--huge]     (--huge adds 1e7 nodes and 1e7 edges: about two minutes and 3 GB)
+
+Each row runs in a fresh process. Memory is the peak above the bare import and the input. "Longest stall" is
+the longest that another thread, such as a server's, had to wait meanwhile.
+"""
+
+import argparse
+import multiprocessing
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import numpy as np
+import psutil
+
+import epidash as ed
+from epidash.networks.families import FAMILIES
+
+Work = Callable[[], object]
+
+
+def building(name: str, nodes: int) -> Work:
+    family = FAMILIES[name]
+    family.build({}, seed=1)  # loads any compiled code
+    size = round(nodes**0.5) if name == "lattice" else nodes
+    return lambda: family.build({family.parameters[0].name: size}, seed=1)
+
+
+def laying_out(name: str, nodes: int) -> Work:
+    from epidash.networks.layout import layout
+
+    layout(ed.networks.star(5))
+    return partial(layout, FAMILIES[name].build({"nodes": nodes}, seed=1))
+
+
+def reading(header: str, row: str, edges: int) -> Work:
+    """Random pairs among a fifth as many nodes."""
+    rng, pieces = np.random.default_rng(1), [header.encode()]
+    for _ in range(edges // 10_000):
+        pairs = rng.integers(edges // 5, size=(10_000, 2)).tolist()
+        pieces.append("".join(row.format(*pair) for pair in pairs).encode())
+    data = b"".join(pieces)
+    return lambda: ed.read_network(data).summary
+
+
+def fitting(samples: int) -> Work:
+    return partial(ed.fit_laws, ed.Weibull(shape=0.5, mean=20).sample(samples, seed=1))
+
+
+def measure(prepare: Callable[[], Work]) -> str:
+    work, process = prepare(), psutil.Process()
+    before = peak = process.memory_info().rss
+    seconds, stall = [], 0.0
+
+    def timed() -> None:
+        start = time.thread_time()
+        work()
+        seconds.append(time.thread_time() - start)
+
+    worker = threading.Thread(target=timed)
+    worker.start()
+    while worker.is_alive():
+        start = time.perf_counter()
+        worker.join(0.002)
+        peak = max(peak, process.memory_info().rss)
+        stall = max(stall, time.perf_counter() - start)
+    return f"{seconds[0]:.2f} | {(peak - before) / 1e6:.0f} | {1000 * stall:.0f}"
+
+
+def cases(huge: bool) -> Iterator[tuple[str, Callable[[], Work]]]:
+    for name, family in FAMILIES.items():
+        if family.parameters and name != "complete":
+            yield f"build: {family.title}, 1e6 nodes", partial(building, name, 10**6)
+    for name, nodes in (("random_regular", 2000), ("scale_free", 2000), ("erdos_renyi", 5000)):
+        yield f"layout: {FAMILIES[name].title}, {nodes:,} nodes", partial(laying_out, name, nodes)
+    yield "read: 1e6 edges, integers", partial(reading, "", "{} {}\n", 10**6)
+    yield "read: 1e6 edges, names", partial(reading, "from,to,weight\n", "Zoë {},Zoë {},1.5\n", 10**6)
+    yield "read: 1e6 edges, quoted names", partial(reading, "from,to\n", '"Lee, {}","Lee, {}"\r\n', 10**6)
+    yield "fit: every law, 1e6 samples", partial(fitting, 10**6)
+    if huge:
+        yield "build: Random regular, 1e7 nodes", partial(building, "random_regular", 10**7)
+        yield "read: 1e7 edges, integers", partial(reading, "", "{} {}\n", 10**7)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--huge", action="store_true", help="add the sizes of 1e7")
+    huge = parser.parse_args().huge
+    print("| task | CPU seconds | peak MB | longest stall, ms |\n|---|---|---|---|")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+        for title, prepare in cases(huge):
+            print(f"| {title} | {pool.submit(measure, prepare).result()} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
