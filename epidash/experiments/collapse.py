@@ -119,7 +119,7 @@ class CollapseStudy(Study):
         self.model = Scenario().build_model(networks.lattice(3)) if model is None else model
         self.vary, self.curves = vary, curves_of(self.model, vary, values)
         self.rates = sorted({number_above("Each rate", rate) for rate in as_list("rates", rates)})
-        self.count = point_count(points)
+        self.count = point_count(max(len(self.rates), 2) if self.rates else points)
         self.t_max = number_above("t_max", t_max)
         self.burn_in = self.t_max / 5 if burn_in is None else burn_in
         if self.burn_in != 0 and number_above("burn_in", self.burn_in) >= self.t_max:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from epidash.errors import InputError, did_you_mean, whole_number
-from epidash.laws import Erlang, Exponential, Fixed, Law, Weibull
+from epidash.laws import LAWS, Erlang, Exponential, Fixed, Law, Weibull
 from epidash.model import RULES, Model
 from epidash.scenario.field import parse_number
 
@@ -19,6 +19,7 @@ Point = TypeVar("Point")
 
 _PAPER_SHAPES = (0.25, 0.5, 1, 2, 10)
 _SHAPES = {"weibull": _PAPER_SHAPES, "gamma": _PAPER_SHAPES, "lognormal": (0.25, 0.5, 1, 1.5, 2)}
+_MOST_CURVES = 24
 _STAGES = (1, 2, 4, 8, FIXED)
 
 
@@ -61,14 +62,28 @@ def curves_of(model: Model, vary: str, values: Iterable[object] | None) -> list[
         raise InputError(
             f"vary must be one of {', '.join(VARIATIONS)}, not {vary!r}." + did_you_mean(vary, VARIATIONS)
         )
-    base, chosen = Curve.of(model), as_list("values", values)
+    base = Curve.of(model)
+    chosen = as_list("values", values) or usual_values(vary, model.infection.name)
+    if len(chosen) > _MOST_CURVES:
+        raise InputError(f"{len(chosen)} curves are too many to tell apart: use at most {_MOST_CURVES}.")
     if vary == "shape":
         curves = _shapes(base, chosen)
     elif vary == "stages":
-        curves = [_with_stages(base, value) for value in chosen or _STAGES]
+        curves = [_with_stages(base, value) for value in chosen]
     else:
-        curves = [_with_rule(base, rule) for rule in chosen or RULES]
+        curves = [_with_rule(base, rule) for rule in chosen]
     return list({curve.label: curve for curve in curves}.values())
+
+
+def usual_values(vary: str, law: str) -> tuple[float | str, ...]:
+    """`law` is the name of the infection law."""
+    if vary != "shape":
+        return _STAGES if vary == "stages" else tuple(RULES)
+    if law in _SHAPES or law not in LAWS or not LAWS[law].parameters:
+        return _SHAPES.get(law, _PAPER_SHAPES)
+    parameter = LAWS[law].parameters[0]
+    spread = np.geomspace(parameter.low, parameter.high, 5)
+    return tuple(round(value) if parameter.whole else float(f"{value:.3g}") for value in spread)
 
 
 def as_list(name: str, values: Any) -> list[Any]:
@@ -82,8 +97,8 @@ def as_list(name: str, values: Any) -> list[Any]:
 
 
 def point_count(points: object) -> int:
-    if (count := whole_number("points", points, 2)) > 1000:
-        raise InputError(f"{count} points a curve are too many: use at most 1000.")
+    if (count := whole_number("points", points, 2)) > 200:
+        raise InputError(f"{count} points a curve are too many: use at most 200.")
     return count
 
 
@@ -106,10 +121,8 @@ def _shapes(base: Curve, values: Sequence[object]) -> list[Curve]:
     """A law without a shape is shown beside the Weibull family."""
     law = base.infection if base.infection.parameters else Weibull(shape=1)
     parameter = law.parameters[0]
-    spread = np.geomspace(parameter.low, parameter.high, 5)
-    usual = _SHAPES.get(law.name) or [round(x) if parameter.whole else float(f"{x:.3g}") for x in spread]
     curves = []
-    for value in values or usual:
+    for value in values:
         number = parse_number(f"Each {parameter.name}", value, whole=parameter.whole)
         curves.append(
             dataclasses.replace(

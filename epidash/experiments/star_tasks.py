@@ -16,6 +16,7 @@ EXACT, SIMULATED, LOWER_BOUND = "exact", "simulated", "lower bound"
 
 _FEWEST_RUNS = 20
 _SECONDS_PER_EVENT = 1e-7  # nominal, to give the exact solver about the time that a simulation would take
+_LONGEST_SOLVE = 2.0  # since a solve cannot be cancelled
 _LONGEST_TIME = 1e300
 
 
@@ -58,7 +59,7 @@ def survival(
 
 def _exact_seconds(model: Model, budget: float) -> float:
     one_stage_sis = model.recovery.erlang_stages == 1 and model.immunity is None
-    return max(budget * _SECONDS_PER_EVENT, 0.5 if one_stage_sis else 0.0)
+    return max(min(budget * _SECONDS_PER_EVENT, _LONGEST_SOLVE), 0.5 if one_stage_sis else 0.0)
 
 
 def _sample(

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, HoverTool, Range1d
+from bokeh.models import ColumnDataSource, GlyphRenderer, HoverTool, Line, Range1d, Scatter, Segment
 from bokeh.plotting import figure
 
 from epidash.plots import decoration
@@ -28,6 +28,7 @@ class Canvas:
             **options,
         )
         self.renderers = [self._draw(layer) for layer in chart.layers]
+        self.figure.renderers = self.renderers
         marks = [renderer for layer, renderer in self.drawn() if layer.kind == "points"]
         self.figure.add_tools(HoverTool(renderers=marks, tooltips="@text", visible=False))
         decoration.format_log_axes(self.figure, chart)
@@ -61,13 +62,11 @@ class Canvas:
         options = decoration.glyph_options(layer, self._colors)
         source = ColumnDataSource(decoration.glyph_columns(layer))
         if layer.kind == "bars":
-            renderer = self.figure.segment("x", "y", "x", "y1", source=source, **options)
+            glyph = Segment(x0="x", y0="y", x1="x", y1="y1", **options)
         else:
-            renderer = (self.figure.line if layer.kind == "line" else self.figure.scatter)(
-                "x", "y", source=source, **options
-            )
-        renderer.update(nonselection_glyph=None, muted_glyph=None)
-        return renderer
+            glyph = (Line if layer.kind == "line" else Scatter)(x="x", y="y", **options)
+        # `figure.line` and its kin would make four glyphs for each one drawn.
+        return GlyphRenderer(data_source=source, glyph=glyph, nonselection_glyph=None, selection_glyph=None)
 
 
 def _same(old: Any, new: Any) -> bool:

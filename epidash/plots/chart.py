@@ -46,6 +46,7 @@ class Chart:
     """`note` is a remark shown under the plot. A range that is not given is fitted to the data."""
 
     title: str
+    subtitle: str = ""
     x_label: str
     y_label: str
     layers: Sequence[Layer]
@@ -55,6 +56,10 @@ class Chart:
     y_range: Range | None = None
     legend: bool = True
     note: str = ""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title}: {self.subtitle}" if self.subtitle else self.title
 
     def ranges(self) -> tuple[Range, Range]:
         return (

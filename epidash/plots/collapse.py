@@ -61,7 +61,8 @@ def prevalence_chart(runs: pd.DataFrame, axis: str, curves: Sequence[str]) -> Ch
         layers += _marks(rows, x, y, style, label)
     layers.append(points([], [], GUIDE, "died out", marker="x", hollow=True))
     return Chart(
-        title=_titled("Prevalence", runs),
+        title="Prevalence",
+        subtitle=_network(runs),
         x_label=AXIS_LABELS[axis],
         y_label="steady prevalence ρ",
         layers=layers,
@@ -82,7 +83,8 @@ def residual_chart(runs: pd.DataFrame, axis: str, curves: Sequence[str]) -> Char
         layers += [line(x, y, style, label), *_marks(rows, x, y, style, label, extra_error=theirs)]
     quality = collapse_quality(runs).set_index("axis")["rms_residual"].get(axis, np.nan)
     return Chart(
-        title="Residual" + (f": {quality:.3f} root mean square" if np.isfinite(quality) else ""),
+        title="Residual",
+        subtitle=f"{quality:.3f} root mean square" if np.isfinite(quality) else "",
         x_label=AXIS_LABELS[axis],
         y_label="ρ − Markovian ρ",
         layers=layers,
@@ -109,7 +111,8 @@ def rates_chart(runs: pd.DataFrame) -> Chart:
         shown = np.where(np.abs(off) > _WORST_SHOWN, np.nan, off)
         layers.append(points(measured, shown, style, label, text=text, rows=rows.index))
     return Chart(
-        title=_titled("Rates against λ_eff", runs),
+        title="Rates",
+        subtitle=_network(runs),
         x_label=AXIS_LABELS["lambda_eff"],
         y_label="difference from λ_eff (%)",
         layers=layers,
@@ -123,8 +126,8 @@ def _styles(curves: Sequence[str]) -> list[tuple[str, Style]]:
     return list(zip(curves, palette.series(len(curves)), strict=True))
 
 
-def _titled(what: str, runs: pd.DataFrame) -> str:
-    return f"{what}: {runs['network'].iloc[0]}" if len(runs) else what
+def _network(runs: pd.DataFrame) -> str:
+    return runs["network"].iloc[0] if len(runs) else ""
 
 
 def _positions(rows: pd.DataFrame, axis: str) -> Any:

@@ -22,7 +22,7 @@ def to_holoviews(chart: Chart, *, dark: bool = False, width: int = 430, height: 
     ]
     elements = [_element(layer, axes, colors) for layer in layers] or [hv.Curve([], *axes)]
     return hv.Overlay(elements).opts(
-        title=chart.title.replace("{", "{{").replace("}", "}}"),
+        title=chart.heading.replace("{", "{{").replace("}", "}}"),
         logx=chart.log_x,
         logy=chart.log_y,
         xlim=x_range,

@@ -46,7 +46,7 @@ def page(tabs: Mapping[str, Sequence[Chart]], name: str) -> str:
 
 def _figure(chart: Chart) -> Any:
     canvas = Canvas(
-        chart, LIGHT, tools="box_zoom,reset,save", title=chart.title, frame_width=430, frame_height=300
+        chart, LIGHT, tools="box_zoom,reset,save", title=chart.heading, frame_width=430, frame_height=300
     )
     decoration.decorate(canvas.figure, chart, canvas.drawn())
     decoration.paint(canvas.figure, LIGHT)

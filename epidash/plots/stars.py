@@ -72,15 +72,9 @@ def lifetime_chart(table: pd.DataFrame, curves: Sequence[str], *, immune: bool, 
         line([], [], GUIDE, "asymptote", fit=False),
         points([], [], GUIDE, "lower bound", marker="triangle", hollow=True),
     ]
-    held = (
-        ""
-        if panel.empty
-        else f", rate {panel['rate'].iloc[0]:.3g}"
-        if against == "leaves"
-        else f", {panel['leaves'].iloc[0]} leaves"
-    )
     return Chart(
-        title=f"Lifetime {_immunity(immune)}{held}",
+        title=f"Lifetime {_immunity(immune)}",
+        subtitle=_held(panel, "rate {rate:.3g}" if against == "leaves" else "{leaves} leaves"),
         x_label="number of leaves K" if against == "leaves" else "rate λ",
         y_label="log₁₀ of the mean lifetime" if huge else "mean lifetime",
         layers=layers,
@@ -102,8 +96,8 @@ def survival_chart(survival: pd.DataFrame, curves: Sequence[str], *, immune: boo
         ]
     bounds = panel.loc[panel["method"] == LOWER_BOUND, "curve"].unique()
     return Chart(
-        title=f"Survival {_immunity(immune)}"
-        + ("" if panel.empty else f", {panel['leaves'].iloc[0]} leaves, rate {panel['rate'].iloc[0]:.3g}"),
+        title=f"Survival {_immunity(immune)}",
+        subtitle=_held(panel, "{leaves} leaves, rate {rate:.3g}"),
         x_label="time t",
         y_label="P(lifetime > t)",
         layers=layers,
@@ -112,6 +106,10 @@ def survival_chart(survival: pd.DataFrame, curves: Sequence[str], *, immune: boo
         y_range=(_RAREST, 1.4),
         note=f"Only a lower bound, as the work budget ran out: {', '.join(bounds)}." if len(bounds) else "",
     )
+
+
+def _held(panel: pd.DataFrame, template: str) -> str:
+    return template.format(**panel.iloc[0]) if len(panel) else ""
 
 
 def _immunity(immune: bool) -> str:

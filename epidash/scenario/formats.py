@@ -1,6 +1,7 @@
 """A scenario as a link's query and as a TOML file."""
 
 import difflib
+import re
 import tomllib
 import urllib.parse
 from collections.abc import Mapping
@@ -60,10 +61,11 @@ def read_toml(source: str | bytes) -> dict[str, object]:
     if len(source) > MAX_TOML_BYTES:
         raise InputError("A scenario file is at most 1 MB. Is this a network file?")
     text = source if isinstance(source, str) else _decode(source)
+    lines = re.split(r"\r\n?|\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    # Text pasted from a web page has no-break spaces. Those in quoted names are meant.
+    lines = [re.sub(r"^[^\"']*", lambda part: part[0].replace("\xa0", " "), line) for line in lines]
     try:
-        tables = tomllib.loads(
-            "\n".join(text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").split("\r"))
-        )
+        tables = tomllib.loads("\n".join(lines))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f'The scenario is not valid TOML: {error}. Lines look like law = "weibull" or shape = 0.5.'

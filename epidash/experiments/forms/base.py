@@ -51,6 +51,10 @@ class StudyForm(ABC):
     ) -> Study:
         """`network` gives the scenario's network, and is called only if the study needs it."""
 
+    def network_sizes(self, study: Study) -> list[tuple[int, int]]:
+        """The nodes and edges of the networks that the study's tasks will build."""
+        return []
+
     @abstractmethod
     def script(self, scenario: Scenario, options: Options) -> str:
         """Python that gives the same numbers."""
@@ -61,9 +65,7 @@ class StudyForm(ABC):
 
 
 def vary_field(default: str) -> Field:
-    return Field(
-        "vary", "One curve for each", "What differs between the curves.", "choice", default, VARIATIONS
-    )
+    return Field("vary", "Curves by", "What differs between the curves.", "choice", default, VARIATIONS)
 
 
 VALUES = Field(

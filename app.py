@@ -1,0 +1,5 @@
+"""The dashboard: `panel serve app.py`."""
+
+from epidash.dashboard.shell import open_page
+
+open_page()

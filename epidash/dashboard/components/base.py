@@ -1,0 +1,14 @@
+"""What the components share."""
+
+from pathlib import Path
+
+_FOLDER = Path(__file__).parent
+
+
+def script(name: str) -> str:
+    """A component's script, after the helpers of base.js."""
+    return "".join((_FOLDER / f"{part}.js").read_text(encoding="utf-8") for part in ("base", name))
+
+
+def styles(name: str) -> list[str]:
+    return [(_FOLDER / f"{part}.css").read_text(encoding="utf-8") for part in ("base", name)]

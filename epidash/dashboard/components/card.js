@@ -1,0 +1,55 @@
+const DASHES = {dashed: "6 4", dotted: "2 3", dashdot: "6 3 2 3", dotdash: "2 3 6 3"}
+const MARKERS = {diamond: "M11 0l5 6-5 6-5-6z", triangle: "M11 1l6 10h-12z", square: "M7 2h8v8h-8z"}
+const DOT = "M7 6a4 4 0 1 0 8 0a4 4 0 1 0-8 0"
+
+function swatch({shape, color, dash, marker}) {
+  const make = (tag, attributes) => {
+    const element = document.createElementNS("http://www.w3.org/2000/svg", tag)
+    for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value)
+    return element
+  }
+  const svg = make("svg", {viewBox: shape == "line" ? "0 0 22 12" : "5 0 12 12", "aria-hidden": true})
+  svg.append(make("path", shape == "line"
+    ? {d: "M0 6h22", stroke: color, "stroke-width": 2.5, "stroke-dasharray": DASHES[dash] ?? "none"}
+    : {d: shape == "area" ? "M6 1h10v10h-10z" : MARKERS[marker] ?? DOT, fill: color}))
+  return svg
+}
+
+export function render({model, el}) {
+  const send = (part, item) => model.send_msg({part, item})
+  const button = (part, item, attributes, ...children) =>
+    h("button", {"data-key": `${part}-${item}`, onclick: () => send(part, item), ...attributes}, ...children)
+
+  function entry(key, place) {
+    const parts = [key.shape != "none" && swatch(key), h("span", {}, typeset(key.label))]
+    const element = key.toggle
+      ? button("legend", place, {role: "checkbox", "aria-checked": key.on}, icon(key.on ? "check_box" : "check_box_outline_blank"), parts)
+      : h("span", {class: key.shape}, parts)
+    return explain(element, key.help)
+  }
+
+  keepDrawn(model, el, "state", () => {
+    const {title, help, note, exports, framed, legend = [], choices = [], chosen, message, busy, buttons = []} = model.state
+    const about = h("button", {class: "tool", "aria-label": `About: ${title}`, "data-key": "about"}, icon("info_outline"))
+    const save = h("button", {class: "tool", "aria-label": `Export: ${title}`, "data-key": "export"}, icon("file_download"))
+    const options = choices.map((label, place) => button("switch", label, {"data-key": `switch-${place}`, "aria-pressed": choices.length > 1 ? label == chosen : null}, label))
+    el.classList.toggle("framed", framed)
+    return [
+      h("header", {},
+        h("h2", {}, typeset(title)),
+        explain(about, help),
+        h("span", {class: "note", title: note}, typeset(note ?? "")),
+        options.length > 0 && h("div", {class: "segments"}, options),
+        exports.length > 0 && withMenu(save, exports, (label) => send("export", label)),
+      ),
+      legend.length > 0 && h("div", {class: "legend"}, legend.map(entry)),
+      message && h("div", {class: busy ? "over veil" : "over"},
+        h("div", {class: "message", role: "status"},
+          busy && h("span", {class: "spinner"}),
+          h("span", {}, typeset(message)),
+          buttons.map((label) => button("button", label, {}, label)),
+        ),
+      ),
+    ]
+  })
+}

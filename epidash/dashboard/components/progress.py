@@ -1,0 +1,28 @@
+"""The strip above a study: what it is, how far it has got, and an optional row of tiles to choose from."""
+
+from collections.abc import Callable
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+from epidash.dashboard.components.base import script, styles
+from epidash.dashboard.store import Store
+
+
+class ProgressStrip(JSComponent):
+    status = param.Dict(default={}, doc="title, summary, text, fraction (None hides the bar), alarm, button.")
+    tiles = param.List(doc="Each a dict of key, symbol, title, value, remark, help and chosen.")
+
+    _esm = script("progress")
+    _stylesheets = styles("progress")
+
+    def __init__(self, store: Store, press: Callable[[], object], choose: Callable[[str], object]) -> None:
+        super().__init__(margin=0, sizing_mode="stretch_width", css_classes=["whole"])
+        self._jobs, self._press, self._choose = store.jobs, press, choose
+
+    def _handle_msg(self, data: Any) -> None:
+        if "tile" in data:
+            self._jobs.guarded(self._choose, str(data["tile"]))
+        else:
+            self._jobs.guarded(self._press)

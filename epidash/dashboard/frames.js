@@ -1,0 +1,34 @@
+// Unpacks a frame into the data sources, and echoes its number once it is drawn. See frames.py.
+
+const {ndarray} = Bokeh.require("core/util/ndarray")
+
+function decode([dtype, shape, text]) {
+  const bytes = Uint8Array.fromBase64?.(text) ?? Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0))
+  const values = ndarray(bytes.buffer, {dtype, shape})
+  return shape.length == 2 ? [values] : values
+}
+
+function echoWhenDrawn(echo, number) {
+  if (document.hidden) {
+    document.addEventListener("visibilitychange", () => echoWhenDrawn(echo, number), {once: true})
+  } else {
+    requestAnimationFrame(() => { echo.tags = [Math.max(number, echo.tags[0])] })
+  }
+}
+
+export default function ({sources, echo}, carrier) {
+  const [number, message] = carrier.tags
+  echoWhenDrawn(echo, number)
+  const {changes, announcement} = JSON.parse(message)
+  for (const {source: name, columns, append} of changes) {
+    const source = sources[name]
+    const data = source.data instanceof Map ? Object.fromEntries(source.data) : {...source.data}
+    for (const [column, encoded] of Object.entries(columns)) {
+      data[column] = append ? [...data[column], ...decode(encoded)] : decode(encoded)
+    }
+    source.setv({data}, {sync: false, check_eq: false})
+  }
+  if (announcement) {
+    window.dispatchEvent(new CustomEvent("epidash:frame", {detail: announcement}))
+  }
+}

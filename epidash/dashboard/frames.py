@@ -1,0 +1,120 @@
+"""Frame delivery: everything that streams goes to the browser in one numbered message, with back-pressure.
+
+Bokeh sends each change of each data source as a message of its own, which is most of the cost of a frame.
+Here a frame is one string in a model's `tags`, which frames.js unpacks into the sources. The browser echoes
+the number once it has drawn the frame, and nothing more is sent while two frames are unanswered. So a slow
+browser gets fewer frames, and a hidden or closed one gets none.
+"""
+
+import asyncio
+import base64
+import json
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from bokeh.models import ColumnDataSource, CustomJS
+from numpy.typing import NDArray
+
+from epidash.dashboard.store import Store
+
+MAX_UNANSWERED = 2
+BEST_RATE = 20  # frames a second for one visitor
+TOTAL_RATE = 320  # for all of them, which leaves the event loop time to answer controls
+FIRST_REMINDER = 2.0  # seconds without an echo
+
+_UNPACK = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+
+Columns = Mapping[str, NDArray[Any]]
+
+
+class _Audience:
+    """Counts the tabs that were sent a frame in the last second."""
+
+    def __init__(self) -> None:
+        self._seen: set[int] = set()
+        self._since = 0.0
+        self._last_count = 0
+
+    def count(self, viewer: int) -> int:
+        now = time.monotonic()
+        if now - self._since > 1:
+            self._last_count = len(self._seen) if now - self._since < 2 else 0
+            self._seen, self._since = set(), now
+        self._seen.add(viewer)
+        return max(self._last_count, len(self._seen))
+
+
+_AUDIENCE = _Audience()
+
+
+class Frames:
+    """Collects changes to `sources` until `send`. `on_room` is called when the browser can take more."""
+
+    def __init__(self, store: Store, sources: list[ColumnDataSource], on_room: Callable[[], None]) -> None:
+        self._store, self._on_room = store, on_room
+        self._changes: list[dict[str, Any]] = []
+        self._sent = self._answered = 0
+        self._reminder: asyncio.TimerHandle | None = None
+        self.interval = 1 / BEST_RATE
+
+        self.echo = CustomJS(name="frame_echo", code="", tags=[0])
+        self.echo.on_change("tags", self._echoed)
+        self.carrier = sources[0]
+        named = {source.name: source for source in sources}
+        self.carrier.js_on_change("tags", CustomJS(args={"sources": named, "echo": self.echo}, code=_UNPACK))
+
+    @property
+    def has_room(self) -> bool:
+        return self._sent - self._answered < MAX_UNANSWERED
+
+    def replace(self, source: ColumnDataSource, columns: Columns) -> None:
+        """Replace these columns. A 2-D array is one image."""
+        self._changes.append({"source": source.name, "columns": _encode(columns)})
+        _set_quietly(source, {name: [v] if v.ndim == 2 else v for name, v in columns.items()})
+
+    def append(self, source: ColumnDataSource, columns: Columns) -> None:
+        self._changes.append({"source": source.name, "columns": _encode(columns), "append": True})
+        _set_quietly(source, {name: np.concatenate([source.data[name], v]) for name, v in columns.items()})
+
+    def send(self, announcement: object = None) -> None:
+        """`announcement` reaches the page's components as the detail of an "epidash:frame" event."""
+        self._sent += 1
+        message = json.dumps({"changes": self._changes, "announcement": announcement}, separators=(",", ":"))
+        self._changes = []
+        self.carrier.tags = [self._sent, message]
+        self.interval = max(1 / BEST_RATE, _AUDIENCE.count(id(self)) / TOTAL_RATE)
+        if not self.has_room and self._reminder is None:
+            self._remind_after(FIRST_REMINDER)
+
+    def _echoed(self, _attribute: str, _old: object, tags: list[Any]) -> None:
+        if tags and isinstance(tags[0], int) and self._answered < tags[0] <= self._sent:
+            self._answered = tags[0]
+            if self._reminder is not None:
+                self._reminder.cancel()
+                self._reminder = None
+            self._on_room()
+
+    def _remind_after(self, delay: float) -> None:
+        """An empty frame, ever more rarely, gets things going again if an echo was lost."""
+
+        def remind() -> None:
+            if not self.has_room:
+                self._remind_after(2 * delay)
+                self.send()
+
+        self._reminder = self._store.jobs.later(delay, remind)
+
+
+def _encode(columns: Columns) -> dict[str, Any]:
+    return {
+        name: [values.dtype.name, values.shape, base64.b64encode(values.tobytes()).decode()]
+        for name, values in columns.items()
+    }
+
+
+def _set_quietly(source: ColumnDataSource, columns: Mapping[str, Any]) -> None:
+    """Keep the server's copy current, for exports, without Bokeh sending it again."""
+    dict.update(source.data, columns)

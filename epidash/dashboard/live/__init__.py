@@ -1,0 +1,1 @@
+"""The Live view: one epidemic running beside its Markovian twins."""

@@ -1,0 +1,52 @@
+"""What is kept of a run that may go on for ever, in bounded memory."""
+
+import numpy as np
+
+from epidash.arrays import Floats
+
+WINDOW_SECONDS = 25  # of watching, at the chosen speed
+MAX_POINTS = 2000
+_TOPS = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8, 1.06)
+
+
+class Window:
+    """The part of the prevalence plot in view. It moves in jumps, so most frames leave the axes alone."""
+
+    def __init__(self) -> None:
+        self.start, self.end, self.top = 0.0, 1.0, 1.0
+        self._width = 0.0  # the full one, which a new run grows into
+
+    def follow(self, held: Floats, speed: float, floor: float) -> bool:
+        """Make room for `held` (a row of times, then one for each run), and say whether anything moved."""
+        now, width, before = held[0, -1], WINDOW_SECONDS * speed, (self.start, self.end, self.top)
+        if now > self.end or width != self._width:
+            self._width = width
+            self.start = max(held[0, 0], now - 0.6 * width) if now > 0.9 * width else held[0, 0]
+            self.end = self.start + (width / 2 if now - self.start < 0.45 * width else width)
+        highest = max(floor, np.nanmax(held[1:, held[0] >= self.start]))
+        if highest > 0.97 * self.top or (self.start, self.end) != before[:2]:
+            self.top = next((top for top in _TOPS if 1.15 * highest < top), _TOPS[-1])
+        return (self.start, self.end, self.top) != before or held.shape[1] > MAX_POINTS
+
+    def visible(self, held: Floats) -> Floats:
+        kept = held[:, held[0] >= self.start]
+        return kept[:, ::-2][:, ::-1] if kept.shape[1] > MAX_POINTS else kept
+
+
+class Record:
+    """A curve from `origin` on, with fewer points to the unit of time as it grows."""
+
+    def __init__(self, origin: float = 0.0) -> None:
+        self.origin = origin
+        self._points: list[list[float]] = []
+        self._stride, self._seen = 1, 0
+
+    def add(self, rows: Floats) -> None:
+        self._points += rows[-self._seen % self._stride :: self._stride].tolist()
+        self._seen += len(rows)
+        if len(self._points) > MAX_POINTS:
+            self._points, self._stride = self._points[::2], 2 * self._stride
+
+    def rows(self) -> Floats:
+        """The time since the origin, and the value."""
+        return np.array(self._points).reshape(-1, 2) - [self.origin, 0]

@@ -1,0 +1,91 @@
+"""Paces the Live view: orders a frame when one is due and the browser has room, and never two at once."""
+
+import asyncio
+import time
+from collections.abc import Callable
+
+from epidash.dashboard import pool
+from epidash.dashboard.frames import Frames
+from epidash.dashboard.live.race import Race
+from epidash.dashboard.live.snapshot import Order, Snapshot, take_snapshot
+from epidash.dashboard.store import Store
+
+SAMPLES_PER_SECOND = 40
+STEP_SAMPLES = 10
+_MOST_SAMPLES = 20  # in one frame; time lost beyond that is not made up
+
+
+class Player:
+    """`order(samples)` says what to compute, `show` draws it, and `fail` is given an error's message."""
+
+    def __init__(
+        self,
+        store: Store,
+        frames: Frames,
+        order: Callable[[int], Order],
+        show: Callable[[Snapshot], None],
+        fail: Callable[[str], None],
+    ) -> None:
+        self._store, self._frames = store, frames
+        self._order, self._show, self._fail = order, show, fail
+        self._race = Race()
+        self._alive = False
+        self._stale = False  # whether the screen needs a frame even if no time passes
+        self._steps = 0  # samples still owed to the step button
+        self._due = 0.0  # samples owed to the clock
+        self._last = 0.0
+        self._timer: asyncio.TimerHandle | None = None
+        store.watch(self.wake, "view", "building")
+        store.watch(self.refresh, "playing")
+
+    @property
+    def keeps_up(self) -> bool:
+        return self._due < _MOST_SAMPLES / 2
+
+    def refresh(self) -> None:
+        """Show a frame as soon as possible, even when paused."""
+        self._stale = True
+        self.wake()
+
+    def step(self) -> None:
+        self._steps += STEP_SAMPLES
+        self._store.playing = False
+        self.wake()
+
+    def wake(self) -> None:
+        store = self._store
+        running = self._alive and (store.playing or self._steps > 0)
+        held = store.view != "live" or store.building or store.setup is None
+        if held or not (running or self._stale) or not self._frames.has_room or store.jobs.running("frame"):
+            return
+        now = time.monotonic()
+        if (wait := self._last + self._frames.interval - now) > 0.002 and not self._stale:
+            self._timer = self._timer or store.jobs.later(wait, self._ring)
+            return
+        if store.playing:
+            gap = self._frames.interval if now - self._last > 1 else now - self._last
+            self._due, self._steps = min(self._due + gap * SAMPLES_PER_SECOND, _MOST_SAMPLES), 0
+        else:
+            self._due = min(self._steps, _MOST_SAMPLES)
+        self._last, self._stale = now, False
+        race, order = self._race, self._order(int(self._due))
+        store.jobs.run(
+            "frame", lambda _: take_snapshot(race, order), self._done, failed=self._failed, lane=pool.FRAMES
+        )
+
+    def _ring(self) -> None:
+        self._timer = None
+        self.wake()
+
+    def _done(self, snapshot: Snapshot) -> None:
+        taken = 0 if snapshot.outcome else len(snapshot.rows)
+        self._due = 0 if snapshot.outcome else self._due - taken
+        self._steps = max(0, self._steps - taken) if snapshot.alive else 0
+        self._alive = snapshot.alive
+        self._show(snapshot)
+        self.wake()
+
+    def _failed(self, message: str) -> None:
+        self._race, self._alive = Race(), False
+        self._fail(message)
+        self.wake()

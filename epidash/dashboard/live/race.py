@@ -1,0 +1,172 @@
+"""The three simulations of the Live view, kept in step. One worker at a time uses a `Race`."""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from epidash.arrays import Floats
+from epidash.dashboard.setups import Setup
+from epidash.engine.simulation import Simulation
+from epidash.laws import MEAN_RANGE, Exponential
+from epidash.model import MAX_FIRINGS, Model
+
+CHOSEN, SAME_MEANS, SAME_RATE = RUNS = ("model", "same_means", "same_rate")
+TWINS = frozenset(RUNS[1:])
+
+_WORK = 100_000  # events between looks at the clock
+
+
+def markovian(model: Model, rate: float) -> Model:
+    """The memoryless model with this infection rate, and the other means of `model`."""
+    gap = 1 / rate if rate > 0 else math.inf
+    return Model(
+        infection=Exponential(mean=min(max(gap, model.recovery.mean / MAX_FIRINGS), MEAN_RANGE[1])),
+        recovery=Exponential(mean=model.recovery.mean),
+        immunity=model.immunity and Exponential(mean=model.immunity.mean),
+    )
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What should be running. A new `attempt` number starts again from time 0."""
+
+    setup: Setup
+    twins: frozenset[str]
+    attempt: int
+
+
+class Race:
+    def __init__(self) -> None:
+        self.plan: Plan | None = None
+        self.runs: dict[str, Simulation] = {}
+        self.time = 0.0  # of the last sample
+        self.changed_at = 0.0  # when the present model took over
+        self.measuring_since = 0.0
+        self.twin_rate = math.nan
+        self._changes = 0
+        self._next_tuning = math.inf
+
+    @property
+    def chosen(self) -> Simulation:
+        return self.runs[CHOSEN]
+
+    @property
+    def alive(self) -> bool:
+        return any(run.extinction_time is None for run in self.runs.values())
+
+    @property
+    def settled(self) -> bool:
+        """Whether the burn-in is over. Until then the averages are provisional."""
+        return self.measuring_since >= self._burn_in_end
+
+    @property
+    def _setup(self) -> Setup:
+        assert self.plan is not None
+        return self.plan.setup
+
+    @property
+    def _burn_in_end(self) -> float:
+        return self.changed_at + self._setup.scenario["burn_in"]
+
+    def follow(self, plan: Plan) -> str:
+        """Take up a plan, and say how: "started", "changed", or "" if the chosen model just goes on."""
+        before, self.plan = self.plan, plan
+        outcome = ""
+        if before is None or before.attempt != plan.attempt or not self.runs:
+            outcome = "started"
+        elif before.setup.model != plan.setup.model:
+            outcome = "changed" if self.chosen.infected_count else "started"
+        if outcome == "started":
+            self._changes = 0
+            self._begin(plan.setup.initial, 0.0)
+        elif outcome == "changed":
+            self._changes += 1
+            self._begin(self.chosen.states() == 1, self.chosen.time)
+        elif before and before.setup.scenario["burn_in"] != plan.setup.scenario["burn_in"]:
+            self._measure_from(self.chosen.time)
+
+        for twin in TWINS - plan.twins:
+            self.runs.pop(twin, None)
+        if self.chosen.infected_count:
+            for twin in sorted(plan.twins - self.runs.keys()):
+                self._start_twin(twin, self.chosen.states() == 1)
+        return outcome
+
+    def sample(self) -> list[float]:
+        """The time, and the prevalence in each of `RUNS`: NaN if it is switched off."""
+        nodes = self._setup.network.n_nodes
+        return [
+            self.time,
+            *(self.runs[k].infected_count / nodes if k in self.runs else math.nan for k in RUNS),
+        ]
+
+    def advance(self, samples: int, spacing: float, seconds: float) -> Floats:
+        """Rows of `sample`, `spacing` apart. There are fewer than asked for if `seconds` run out first."""
+        deadline = time.perf_counter() + seconds
+        rows: list[list[float]] = []
+        while len(rows) < samples and self.alive:
+            # An unfinished sample may have been for a faster speed.
+            target = max(self.time + spacing, *(run.time for run in self.runs.values()))
+            if not self._reach(target, deadline):
+                break
+            self.time = target
+            rows.append(self.sample())
+        return np.array(rows).reshape(-1, 1 + len(RUNS))
+
+    def _reach(self, target: float, deadline: float) -> bool:
+        while True:
+            # Stopping at these very times keeps a replay the same at any speed.
+            stop = min(target, self._next_tuning, math.inf if self.settled else self._burn_in_end)
+            for run in self.runs.values():
+                while run.time < stop and not run.advance(stop, work=_WORK):
+                    if time.perf_counter() > deadline:
+                        return False
+            if stop == self._next_tuning:
+                self._tune_twin()
+            if stop >= self._burn_in_end and not self.settled:
+                self._measure_from(max(stop, self.chosen.time))
+            if stop == target:
+                return True
+
+    def _begin(self, initial: Any, now: float) -> None:
+        setup, self.runs = self._setup, {}
+        self.time = self.changed_at = now
+        self.runs[CHOSEN] = self._simulation(CHOSEN, setup.model, initial, now)
+        self._measure_from(now)
+        self.twin_rate, self._next_tuning = setup.lambda_app or 0.0, math.inf
+        if setup.lambda_app is None:
+            self.twin_rate, self._next_tuning = setup.lambda_mf, now + setup.model.recovery.mean / 4
+
+    def _measure_from(self, now: float) -> None:
+        self.measuring_since = now
+        if self.chosen.extinction_time is None:
+            self.chosen.measure_from(now)
+
+    def _tune_twin(self) -> None:
+        """Without λ_app the twin follows the measured λ_eff, at ever longer intervals. Being memoryless, it
+        loses nothing when its clocks are drawn again."""
+        self._next_tuning += self._next_tuning - self.changed_at
+        if self.chosen.extinction_time is not None:
+            self._next_tuning = math.inf
+        elif (measured := self.chosen.measurements().lambda_eff.value) > 0:
+            self.twin_rate = measured
+            if (twin := self.runs.get(SAME_RATE)) and twin.extinction_time is None:
+                self._start_twin(SAME_RATE, twin.states() == 1)
+
+    def _start_twin(self, twin: str, initial: Any) -> None:
+        model = self._setup.model
+        rate = self.twin_rate if twin == SAME_RATE else 1 / model.infection.mean
+        self.runs[twin] = self._simulation(twin, markovian(model, rate), initial, self.chosen.time)
+
+    def _simulation(self, name: str, model: Model, initial: Any, now: float) -> Simulation:
+        # The first run has the scenario's own seed, so it is the one that a script reproduces.
+        seed = self._setup.scenario["seed"]
+        if name != CHOSEN or self._changes:
+            tuning = 0 if name != SAME_RATE else int(np.float64(self.twin_rate).view(np.uint64))
+            seed = [seed, RUNS.index(name), self._changes, tuning]
+        return Simulation(
+            self._setup.network, model, initial=initial, seed=seed, start_time=now, measurable=name == CHOSEN
+        )

@@ -1,0 +1,67 @@
+"""One frame's work, done on a worker thread, and the plain data that it hands to the event loop."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epidash.arrays import Floats
+from epidash.dashboard.live.pictures import Picture
+from epidash.dashboard.live.race import Plan, Race
+from epidash.estimate import Estimate
+
+SLICE_SECONDS = 0.04  # the longest that one visitor holds a worker
+
+
+@dataclass(frozen=True)
+class Order:
+    plan: Plan
+    samples: int
+    spacing: float
+    picture: Picture | None
+    age_edges: Floats | None  # None to leave out the averages, which are wanted less often than frames
+
+
+@dataclass(frozen=True)
+class Averages:
+    prevalence: Estimate
+    lambda_eff: Estimate
+    lambda_hazard: Estimate | None
+    age_density: Floats
+    since: float
+    settled: bool
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    order: Order
+    outcome: str  # of `Race.follow`
+    rows: Floats  # of `Race.sample`; after an outcome, the first is for that moment
+    time: float
+    colors: NDArray[Any] | None
+    averages: Averages | None
+    twin_rate: float
+    extinction_time: float | None
+    alive: bool  # whether any of the runs is
+
+
+def take_snapshot(race: Race, order: Order) -> Snapshot:
+    outcome = race.follow(order.plan) if order.plan is not race.plan else ""
+    # A change is shown before anything more is simulated, however large the network.
+    rows = np.array([race.sample()]) if outcome else race.advance(order.samples, order.spacing, SLICE_SECONDS)
+    chosen, averages = race.chosen, None
+    if order.age_edges is not None and not outcome:
+        measured = chosen.measurements()
+        averages = Averages(
+            measured.prevalence,
+            measured.lambda_eff,
+            measured.lambda_hazard,
+            measured.tau_density(order.age_edges),
+            race.measuring_since,
+            race.settled,
+        )
+    colors = order.picture.colors(chosen.states()) if order.picture else None
+    return Snapshot(
+        order, outcome, rows, race.time, colors, averages, race.twin_rate, chosen.extinction_time, race.alive
+    )

@@ -1,0 +1,117 @@
+"""One visitor's page: header, sidebar, the view on screen, and room for a panel beside it.
+
+An extension is a function of the shell, called once for each visitor after the link has been read. Keep it
+light, since it delays the first curve: add a button with `shell.actions.put`, and build the rest when that
+is pressed. `shell.show_aside` puts a panel beside whichever view is shown.
+"""
+
+import pkgutil
+from collections.abc import Mapping
+from functools import partial
+
+import panel as pn
+import panel_material_ui as pmui
+from bokeh.document import Document
+from bokeh.events import ConnectionLost, DocumentReady
+from panel.util import edit_readonly
+from panel.viewable import Viewable
+
+from epidash.dashboard import look
+from epidash.dashboard.components import readouts  # noqa: F401 (see the components package)
+from epidash.dashboard.components.browser import Browser
+from epidash.dashboard.components.toolbar import Action, Toolbar
+from epidash.dashboard.link import open_link
+from epidash.dashboard.settings import Settings
+from epidash.dashboard.sidebar import Sidebar
+from epidash.dashboard.store import Store
+from epidash.dashboard.views import VIEWS, View, build_view
+
+# "module:function", in the order of their buttons.
+EXTENSIONS: list[str] = []
+
+SIDEBAR_WIDTH = 300
+
+_STAGE = ":host { overflow: auto; min-width: 0; container-type: size; }"
+_BODY = """
+.aside { flex: none !important; width: calc(330px * var(--scale, 1)) !important; overflow: auto; }
+@media (max-width: 1000px) {
+  :host { flex-direction: column-reverse !important; }
+  .stage { flex: 1 1 0 !important; height: auto !important; width: 100% !important; }
+  .aside { width: 100% !important; height: auto !important; max-height: 40%; }
+}
+"""
+
+
+class Shell:
+    def __init__(self, document: Document, settings: Settings, query: Mapping[str, str]) -> None:
+        self.store = store = Store(document, settings)
+        open_link(store, query)
+        self.views: dict[str, View] = {}  # those built so far
+        self._areas: dict[str, Viewable] = {}
+        self.sidebar = Sidebar(store)
+        self.actions = Toolbar(store, look="header", align="center")
+        tabs = {key: Action(title, partial(setattr, store, "view", key)) for key, (title, _) in VIEWS.items()}
+        self._tabs = Toolbar(store, tabs, look="tabs", align="center", sizing_mode="stretch_width")
+        self._stage = pn.Column(sizing_mode="stretch_both", css_classes=["stage"], stylesheets=[_STAGE])
+        self._aside = pn.Column(visible=False, sizing_mode="stretch_height", css_classes=["aside"])
+        self._show_view()
+        self.page = pmui.Page(
+            title="epidash",
+            logo=look.FOLDER / "logo.svg",
+            favicon=look.FOLDER / "logo.svg",
+            site_url="",
+            header=[self._tabs, self.actions, Browser(store)],
+            sidebar=[self.sidebar],
+            main=[pn.Row(self._stage, self._aside, sizing_mode="stretch_both", stylesheets=[_BODY])],
+            sidebar_width=SIDEBAR_WIDTH,
+            sidebar_resizable=False,
+            dark_theme=store.dark,
+            theme_config=look.THEME_CONFIG,
+            stylesheets=[look.PAGE_STYLES],
+            raw_css=[look.DOCUMENT_STYLES],
+            busy_indicator=None,
+        )
+        # Panel's busy flag is shared by the whole process, so every tab would be told of every other's work.
+        with edit_readonly(self.page):
+            self.page.busy = False
+        self.page.param.watch(lambda event: setattr(store, "dark", event.new), "dark_theme")
+        store.watch(lambda: setattr(self.page, "dark_theme", store.dark), "dark")
+        store.watch(self._show_view, "view")
+        for extension in EXTENSIONS:
+            store.jobs.guarded(pkgutil.resolve_name(extension), self)
+
+    @property
+    def view(self) -> View:
+        """The view on screen."""
+        return self.views[self.store.view]
+
+    def show_aside(self, panel: Viewable | None) -> None:
+        """Put a panel beside the view, or above it on a narrow screen. None removes it."""
+        self._aside.param.update(objects=[] if panel is None else [panel], visible=panel is not None)
+
+    def _show_view(self) -> None:
+        key = self.store.view
+        if key not in self.views:
+            self.views[key] = build_view(key, self.store)
+            self._areas[key] = pn.panel(self.views[key])
+        for other, area in self._areas.items():
+            area.visible = other == key
+        self._stage.objects = list(self._areas.values())
+        self._tabs.update(**{other: {"selected": other == key} for other in VIEWS})
+        self.sidebar.serve(self.view)
+
+
+def open_page(settings: Settings | None = None) -> Shell:
+    """Fill the document of the session that is starting."""
+    pn.extension("katex")
+    document = pn.state.curdoc
+    query = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
+    shell = Shell(document, settings or Settings(), query)
+    store = shell.store
+    # The address bar holds all that a reload needs, so a lost session is ended rather than resumed.
+    document.config.update(reconnect_session=False, notify_connection_status=False)
+    document.on_event(DocumentReady, lambda _: store.jobs.release())
+    document.on_event(ConnectionLost, lambda _: store.close())
+    document.on_session_destroyed(lambda _: store.close())
+    shell.page.server_doc(document, title="epidash", location=False)
+    return shell

@@ -1,0 +1,1 @@
+"""The Collapse, Stars and Threshold views."""

@@ -1,0 +1,114 @@
+"""The Collapse view."""
+
+import numpy as np
+
+from epidash.dashboard.store import Store
+from epidash.dashboard.studies.board import Plot
+from epidash.dashboard.studies.run import StudyRun
+from epidash.dashboard.studies.view import StudyView
+from epidash.errors import did_you_mean
+from epidash.experiments.collapse import PAPER, PAPER_NETWORKS, CollapseStudy
+from epidash.experiments.collapse_tables import AXES
+from epidash.experiments.forms import FORMS
+from epidash.experiments.study import Tables
+from epidash.plots.collapse import best_axis, prevalence_chart, rates_chart, residual_chart
+from epidash.scenario import Scenario
+
+_AXIS_KEY = "collapse.axis"
+_AXES = {
+    "inverse_mean_gap": (
+        "inverse mean gap",
+        "What a memoryless model with the same means would take as its rate.",
+    ),
+    "lambda_mf": (
+        "mean-field rate",
+        "A link's mean number of firings in one infectious period, over its length.",
+    ),
+    "lambda_app": ("apparent rate", "The paper's formula for the rate of the equivalent Markovian epidemic."),
+    "lambda_eff": ("measured rate", "Infections per active link and unit of time, measured in each run."),
+}
+_SCORE = (
+    " Press to put it on the x axis. The number is the root-mean-square distance from the Markovian curve."
+)
+_CLICK = " Click a point to watch it live."
+_PREVALENCE = (
+    "The steady fraction infected. On a good axis every curve falls onto the Markovian one." + _CLICK
+)
+_RESIDUAL = "Each run's prevalence, less that of the Markovian epidemic at the same x." + _CLICK
+_RATES = "How far each formula is from the measured λ_eff, with one point for each run that survived."
+
+
+class CollapseView(StudyView):
+    form = FORMS["collapse"]
+    introduction = (
+        "It runs the epidemic to its steady state at many rates, for each curve. These settings make that "
+        "more than a few seconds of work, so press Run to begin."
+    )
+    view_keys = ("axis",)
+
+    def __init__(self, store: Store) -> None:
+        self._axis: str | None = None  # None leaves the choice to the data
+        super().__init__(store)
+        store.watch(self._follow_axis, "link")
+        self._follow_axis()
+
+    def choose(self, tile: str) -> None:
+        self.store.set_link({_AXIS_KEY: tile})
+
+    def plots(self, run: StudyRun, tables: Tables) -> list[Plot]:
+        study, table = run.study, tables["collapse"]
+        assert isinstance(study, CollapseStudy)
+        curves, axis = [curve.label for curve in study.curves], self._axis_for(tables)
+        parts = [table[table["network"] == name] for name in study.networks]
+        main, side = ("main", "side") if len(parts) == 1 else ("quarter", "quarter")
+        return [
+            *(Plot(prevalence_chart(runs, axis, curves), _PREVALENCE, main, runs) for runs in parts),
+            *(Plot(residual_chart(runs, axis, curves), _RESIDUAL, side, runs) for runs in parts),
+            *(Plot(rates_chart(runs), _RATES, side, runs) for runs in parts),
+        ]
+
+    def show_summary(self) -> None:
+        self.strip.tiles = [
+            {"key": axis, "symbol": AXES[axis], "title": title, "help": text + _SCORE}
+            | {"chosen": axis == self._axis_for(self.tables), **self._score(axis)}
+            for axis, (title, text) in _AXES.items()
+        ]
+
+    def on_click(self, row: int) -> None:  # type: ignore[override]
+        run = self.drawn
+        assert run is not None and isinstance(run.study, CollapseStudy)
+        point = self.tables["collapse"].loc[row].to_dict()
+        changes = run.study.changes_for(point)
+        if run.options["networks"] == PAPER:
+            changes |= dict(Scenario(PAPER_NETWORKS[point["network"]]).network_key) | {"start.fraction": 0.5}
+        self.store.view = "live"
+        self.store.load(run.scenario.replace(changes))
+        self.store.playing = True
+
+    def _axis_for(self, tables: Tables) -> str:
+        return self._axis or (best_axis(tables["collapse"]) if tables else "lambda_app")
+
+    def _score(self, axis: str) -> dict[str, str]:
+        """Pooled over the networks."""
+        if not self.tables or self.stale:
+            return {"value": "–", "remark": ""}
+        runs = self.tables["collapse"]
+        residuals = runs.loc[~runs["markovian"], f"residual_{axis}"].dropna()
+        if axis == "lambda_app" and runs[axis].isna().any():
+            return {"value": "–", "remark": "not defined for every curve"}
+        if residuals.empty:
+            return {"value": "–", "remark": ""}
+        return {"value": f"{np.sqrt(np.mean(residuals**2)):.3f}", "remark": "rms residual"}
+
+    def _follow_axis(self) -> None:
+        axis = self.store.link.get(_AXIS_KEY)
+        if axis is not None and axis not in AXES:
+            self.store.notify(
+                f"{_AXIS_KEY} takes {', '.join(AXES)}, not {axis[:60]!r}." + did_you_mean(axis[:60], AXES),
+                "warning",
+            )
+            self.store.set_link({_AXIS_KEY: None})
+        elif axis != self._axis:
+            self._axis = axis
+            self.show_summary()
+            self.redraw()

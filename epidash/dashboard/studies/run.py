@@ -1,0 +1,73 @@
+"""One study being run for one visitor, on worker threads."""
+
+import hashlib
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass, field
+from typing import Any
+
+from epidash.dashboard.jobs import Job
+from epidash.experiments.executors import capacity
+from epidash.experiments.forms import Options
+from epidash.experiments.runner import Progress, run_study
+from epidash.experiments.study import Result, Study, to_json
+from epidash.scenario import Scenario
+
+_SECONDS_BETWEEN_REPORTS = 0.25
+
+
+@dataclass(eq=False)
+class StudyRun:
+    """`inputs` is equal for two runs if and only if nothing that matters to the study differs."""
+
+    study: Study
+    scenario: Scenario
+    options: Options
+    inputs: object
+    work: float
+    progress: Progress = field(default_factory=lambda: Progress({}))
+    stop: threading.Event = field(default_factory=threading.Event)
+
+    def go_on(self, job: Job, executor: Executor, *, share: bool) -> Progress:
+        """Run what has not finished yet, until it all has or `stop` is set."""
+        reported = 0.0
+
+        def report(progress: Progress) -> None:
+            nonlocal reported
+            if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
+                reported = time.monotonic()
+                job.report(progress)
+
+        return run_study(
+            self.study,
+            _Sharing(executor, self.study) if share else executor,
+            finished=self.progress.results,
+            on_progress=report,
+            cancelled=lambda: job.cancelled() or self.stop.is_set(),
+            in_flight=capacity(executor) + 1 if share else None,
+        )
+
+
+class _Sharing(Executor):
+    """A class mostly runs one and the same study, so a task that anyone has finished is not run again."""
+
+    _KEPT = 2000
+    _results: "OrderedDict[tuple[bytes, int], Result]" = OrderedDict()  # noqa: RUF012 (shared on purpose)
+
+    def __init__(self, executor: Executor, study: Study) -> None:
+        self._executor = executor
+        self._digest = hashlib.sha256(to_json([study.name, study.settings()]).encode()).digest()
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        return self._executor.submit(self._recall_or_run, fn, **kwargs)
+
+    def _recall_or_run(self, function: Callable[..., Result], /, **arguments: Any) -> Result:
+        key = self._digest, arguments["seed"]  # a task's seed stands for the study's seed and the task's key
+        if (result := self._results.get(key)) is None:
+            result = self._results[key] = function(**arguments)
+            if len(self._results) > self._KEPT:
+                self._results.popitem(last=False)
+        return result

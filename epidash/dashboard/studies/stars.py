@@ -1,0 +1,44 @@
+"""The Stars view."""
+
+from epidash.dashboard.studies.board import Plot
+from epidash.dashboard.studies.run import StudyRun
+from epidash.dashboard.studies.view import StudyView
+from epidash.experiments.forms import FORMS
+from epidash.experiments.stars import IMMUNITY, StarsStudy
+from epidash.experiments.study import Tables
+from epidash.plots.stars import lifetime_chart, survival_chart
+
+_LIFETIME = (
+    "The mean time until no node is infected, starting from the hub. Points without error bars are exact. "
+    "A hollow triangle is only a lower bound: raise the work budget to measure it. Where theory gives only "
+    "an asymptote's slope, it is drawn through the last mean."
+)
+_SURVIVAL = "The chance that the epidemic on the chosen star is still going at time t."
+
+
+class StarsView(StudyView):
+    form = FORMS["stars"]
+    introduction = (
+        "It works out, or simulates, how long an epidemic lasts on a hub and its leaves. These settings make "
+        "that more than a few seconds of work, so press Run to begin."
+    )
+
+    def plots(self, run: StudyRun, tables: Tables) -> list[Plot]:
+        study = run.study
+        assert isinstance(study, StarsStudy)
+        curves, panels = [curve.label for curve in study.curves], IMMUNITY[study.immunity]
+        plots = []
+        for immune in panels:
+            rows = tables["stars"][tables["stars"]["immunity"] == immune]
+            plots.append(
+                Plot(
+                    lifetime_chart(rows, curves, immune=immune, against=study.against),
+                    _LIFETIME,
+                    "half",
+                    rows,
+                )
+            )
+        for immune in panels:
+            rows = tables["survival"][tables["survival"]["immunity"] == immune]
+            plots.append(Plot(survival_chart(rows, curves, immune=immune), _SURVIVAL, "half", rows))
+        return plots

@@ -1,0 +1,41 @@
+"""The views, in the order of their tabs. Each is imported and built when a visitor first opens it."""
+
+import pkgutil
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from panel.viewable import Viewable, Viewer
+
+from epidash.dashboard.store import Store
+from epidash.scenario import Field
+
+if TYPE_CHECKING:
+    from epidash.dashboard.components.card import PlotCard
+
+# The key in links: the tab's title, and "module:class".
+VIEWS = {
+    "live": ("Live", "epidash.dashboard.live.view:LiveView"),
+    "collapse": ("Collapse", "epidash.dashboard.studies.collapse:CollapseView"),
+    "stars": ("Stars", "epidash.dashboard.studies.stars:StarsView"),
+}
+
+
+class View(Viewer):
+    """`__panel__` returns the main area, once. It stays in the page, hidden, while another view is shown."""
+
+    #: Shown at the top of the sidebar, above the scenario's controls.
+    controls: Viewable | None = None
+    #: Every plot of the view, for export and for presentation mode.
+    cards: Sequence["PlotCard"] = ()
+
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self.store = store
+
+    def uses(self, field: Field) -> bool:
+        """Whether the sidebar shows this control of the scenario beside this view."""
+        return field.key != "speed"
+
+
+def build_view(key: str, store: Store) -> View:
+    return pkgutil.resolve_name(VIEWS[key][1])(store)

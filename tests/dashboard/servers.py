@@ -1,0 +1,72 @@
+"""Real servers on loopback, for tests and benchmarks."""
+
+import contextlib
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+
+@dataclass
+class Server:
+    url: str
+    port: int
+    process: subprocess.Popen
+    log_path: Path
+
+    @property
+    def log(self):
+        return self.log_path.read_text(encoding="utf-8", errors="replace")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def panel_serve():
+    """`panel serve app.py`, as the README starts it."""
+    port = free_port()
+    options = ["--address", "127.0.0.1", "--port", str(port), "--allow-websocket-origin", f"127.0.0.1:{port}"]
+    return running(["-m", "panel", "serve", "app.py", *options], port, "app")
+
+
+def epidash_serve(*options):
+    """`epidash serve`, which without --classroom listens on loopback."""
+    port = free_port()
+    code = "from epidash.cli import main; raise SystemExit(main())"
+    return running(["-c", code, "serve", "--port", str(port), "--no-show", *options], port, "")
+
+
+def classroom_serve():
+    """Classroom mode, kept on loopback."""
+    port = free_port()
+    call = f"serve(port={port}, classroom=True, show=False, address='127.0.0.1')"
+    return running(["-c", f"from epidash.dashboard.server import serve; {call}"], port, "")
+
+
+@contextlib.contextmanager
+def running(arguments, port, path):
+    with tempfile.TemporaryDirectory() as folder, open(Path(folder, "log"), "wb") as log:
+        process = subprocess.Popen([sys.executable, *arguments], cwd=ROOT, stdout=log, stderr=log)
+        server = Server(f"http://127.0.0.1:{port}/{path}", port, process, Path(log.name))
+        try:
+            _wait_until_listening(server)
+            yield server
+        finally:
+            process.kill()
+            process.wait()
+
+
+def _wait_until_listening(server):
+    deadline = time.monotonic() + 120
+    while server.process.poll() is None and time.monotonic() < deadline:
+        with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", server.port), 1):
+            return
+        time.sleep(0.1)
+    raise RuntimeError(f"The server did not start:\n{server.log}")
