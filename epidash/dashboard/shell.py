@@ -17,7 +17,7 @@ from panel.util import edit_readonly
 from panel.viewable import Viewable
 
 from epidash.dashboard import look
-from epidash.dashboard.components import readouts  # noqa: F401 (see the components package)
+from epidash.dashboard.components import progress, readouts  # noqa: F401 (see the components package)
 from epidash.dashboard.components.browser import Browser
 from epidash.dashboard.components.toolbar import Action, Toolbar
 from epidash.dashboard.link import open_link

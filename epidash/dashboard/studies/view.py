@@ -62,7 +62,7 @@ class StudyView(View):
         copy = Action("Copy as Python", self._copy, "content_copy", "A script that gives the same numbers.")
         buttons = Toolbar(store, {"copy": copy}, sizing_mode="stretch_width")
         self.controls = pn.Column(buttons, self.options.widget, sizing_mode="stretch_width")
-        store.watch(self._follow, "scenario", "link", "view", "files", "building", "browser_ready")
+        store.watch(self._follow, "scenario", "link", "view", "files", "building")
         self._follow()
 
     def __panel__(self) -> pn.Column:
@@ -94,7 +94,7 @@ class StudyView(View):
 
     @property
     def _on_screen(self) -> bool:
-        return self.store.view == self.form.name and self.store.browser_ready
+        return self.store.view == self.form.name
 
     def _job(self, part: str) -> str:
         return f"{self.form.name}.{part}"
@@ -225,11 +225,7 @@ class StudyView(View):
     def _show_state(self) -> None:
         run, inputs = self.run, self._inputs()
         current = run if run and run.inputs == inputs else None
-        preparing = (
-            self._busy("plan")
-            or (self._planned_for is None and self._on_screen)
-            or not self.store.browser_ready
-        )
+        preparing = self._busy("plan") or (self._planned_for is None and self._on_screen)
         text, fraction, button = "", None, "Run"
         if run and self.running:
             text, fraction, button = str(run.progress).capitalize(), run.progress.fraction, "Cancel"
