@@ -9,6 +9,8 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -22,6 +24,14 @@ class Server:
     @property
     def log(self):
         return self.log_path.read_text(encoding="utf-8", errors="replace")
+
+    @property
+    def megabytes(self):
+        return psutil.Process(self.process.pid).memory_info().rss / 1e6
+
+    @property
+    def cpu_seconds(self):
+        return sum(psutil.Process(self.process.pid).cpu_times()[:2])
 
 
 def free_port():
@@ -40,7 +50,7 @@ def epidash_serve(*options):
     """`epidash serve`, which without --classroom listens on loopback."""
     port = free_port()
     code = "from epidash.cli import main; raise SystemExit(main())"
-    return running(["-c", code, "serve", "--port", str(port), "--no-show", *options], port, "")
+    return running(["-c", code, "serve", "--port", str(port), "--no-browser", *options], port, "")
 
 
 def classroom_serve():
