@@ -93,7 +93,8 @@ class Shell:
         key = self.store.view
         if key not in self.views:
             self.views[key] = build_view(key, self.store)
-            self._areas[key] = pn.panel(self.views[key])
+            # Wrapped, since a view's own `display` rule would override the one that hides it.
+            self._areas[key] = pn.Column(self.views[key], sizing_mode="stretch_both")
         for other, area in self._areas.items():
             area.visible = other == key
         self._stage.objects = list(self._areas.values())

@@ -69,7 +69,7 @@ class Sidebar(Viewer):
         upper = [titled(""), titled("Network", continuous=False), titled("Infection")]
         self._upper.show(upper, values, errors)
         self._lower.show([titled("Recovery"), titled(_MORE, folded=True, continuous=False)], values, errors)
-        self.law_plot.card.visible = bool(upper[-1].fields)
+        self.law_plot.card.visible = self._view.shows_law and bool(upper[-1].fields)
 
     def _to_blame(self, fields: list[Field]) -> str:
         """The control under which to say why the scenario could not be built."""

@@ -27,6 +27,8 @@ class View(Viewer):
     controls: Viewable | None = None
     #: Every plot of the view, for export and for presentation mode.
     cards: Sequence["PlotCard"] = ()
+    #: Whether the sidebar plots the scenario's infection law, which a study replaces by its own.
+    shows_law = True
 
     def __init__(self, store: Store) -> None:
         super().__init__()
