@@ -27,7 +27,10 @@ from epidash.dashboard.store import Store
 from epidash.dashboard.views import VIEWS, View, build_view
 
 # "module:function", in the order of their buttons.
-EXTENSIONS: list[str] = []
+EXTENSIONS = [
+    "epidash.dashboard.export.menu:add_menu",
+    "epidash.dashboard.data.needs:lead_to_uploads",
+]
 
 SIDEBAR_WIDTH = 300
 

@@ -74,11 +74,18 @@ class Store(param.Parameterized):
 
     def add_file(self, name: str, contents: bytes) -> None:
         """Keep an upload, and use it if the scenario names it. Raises InputError if it is over the limits."""
-        others = {key: value for key, value in self.files.items() if key != name}
-        self.limits.check_upload(name, len(contents), sum(map(len, others.values())))
-        self.files = {**others, name: contents}
+        self.check_room(name, len(contents))
+        self.files = {**self.files, name: contents}
         if name in self.scenario.file_names:
             self._build()
+
+    def check_room(self, name: str, size: int) -> None:
+        """Raise InputError if an upload of this size would be over the limits."""
+        self.limits.check_upload(name, size, sum(len(old) for key, old in self.files.items() if key != name))
+
+    def offer_network(self, scenario: Scenario, contents: bytes, network: Network) -> None:
+        """Spare the next build from reading these contents again, if it is of this scenario's network."""
+        self._network = ((scenario.network_key, contents), network)
 
     def remove_file(self, name: str) -> None:
         self.files = {key: value for key, value in self.files.items() if key != name}
@@ -99,8 +106,8 @@ class Store(param.Parameterized):
         data = contents.encode() if isinstance(contents, str) else contents
         self.send_to_browser({"download": name, "contents": data})
 
-    def copy(self, text: str, confirmation: str) -> None:
-        """Put text on the visitor's clipboard, and say so."""
+    def copy(self, text: str | None, confirmation: str) -> None:
+        """Put text on the visitor's clipboard, and say so. None stands for the page's own link."""
         self.send_to_browser({"copy": text, "confirmation": confirmation})
 
     def executor(self) -> Executor:

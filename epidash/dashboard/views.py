@@ -17,6 +17,7 @@ VIEWS = {
     "live": ("Live", "epidash.dashboard.live.view:LiveView"),
     "collapse": ("Collapse", "epidash.dashboard.studies.collapse:CollapseView"),
     "stars": ("Stars", "epidash.dashboard.studies.stars:StarsView"),
+    "data": ("Data", "epidash.dashboard.data.view:DataView"),
 }
 
 
@@ -37,6 +38,14 @@ class View(Viewer):
     def uses(self, field: Field) -> bool:
         """Whether the sidebar shows this control of the scenario beside this view."""
         return field.key != "speed"
+
+    def script(self) -> str:
+        """Python that gives the numbers of this view."""
+        return self.store.scenario.to_python()
+
+    def facts(self) -> dict[str, str]:
+        """The numbers that are on screen outside the plots, by name, for a saved page."""
+        return {}
 
 
 def build_view(key: str, store: Store) -> View:

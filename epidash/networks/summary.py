@@ -44,10 +44,8 @@ class Summary(Origin):
     def __str__(self) -> str:
         components = f"{self.components:,}"
         if self.components > 1:
-            components += f" (the largest has {counted(self.largest_component, 'node')}"
-            components += (
-                f"; {counted(self.isolated_nodes, 'isolated node')})" if self.isolated_nodes else ")"
-            )
+            isolated = f"; {counted(self.isolated_nodes, 'isolated node')}" if self.isolated_nodes else ""
+            components += f" (the largest has {counted(self.largest_component, 'node')}{isolated})"
         facts = {
             "Network": self.name,
             "Format": self.format,

@@ -57,7 +57,7 @@ export function render({model, el, view}) {
   }
 
   async function copyAndConfirm(message) {
-    const copied = await copy(message.copy)
+    const copied = await copy(message.copy ?? new URL(`?${model.query}`, location).href)
     refusedCopy = copied ? null : () => copyAndConfirm(message)
     if (copied) model.send_msg({notify: message.confirmation})
     drawNotices()

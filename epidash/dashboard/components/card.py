@@ -18,7 +18,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # The export menu of every card: its label, and "module:function". The function is given the card.
-EXPORTS: dict[str, str] = {}
+EXPORTS = {
+    "Data as CSV": "epidash.dashboard.export.cards:save_csv",
+    "Picture as PNG": "epidash.dashboard.export.cards:save_png",
+    "Picture as SVG": "epidash.dashboard.export.cards:save_svg",
+}
 
 _CARD = {"background": "var(--paper)", "border": "1px solid var(--line)", "border-radius": "10px"}
 
@@ -61,7 +65,7 @@ class PlotCard(Viewer):
         **layout: Any,
     ) -> None:
         super().__init__()
-        self.store, self.title, self.table = store, title, table
+        self.store, self.title, self.help, self.table = store, title, help, table
         self.legend: Sequence[Key] = ()
         self._handlers: dict[str, Mapping[Any, Callable[[], object] | None]] = {
             "export": {label: self._exporter(target) for label, target in EXPORTS.items()}
@@ -100,6 +104,10 @@ class PlotCard(Viewer):
     @property
     def note(self) -> str:
         return self._heading.state.get("note", "")
+
+    @property
+    def busy(self) -> bool:
+        return self._heading.state.get("busy", False)
 
     def show_note(self, text: str) -> None:
         """A few words after the title."""

@@ -7,7 +7,7 @@ import panel as pn
 from epidash.dashboard.components.readouts import Readouts
 from epidash.dashboard.components.toolbar import Action, Toolbar
 from epidash.dashboard.frames import Frames
-from epidash.dashboard.live import readings
+from epidash.dashboard.live import readings, takeaway
 from epidash.dashboard.live.ages_plot import AgesPlot
 from epidash.dashboard.live.network_plot import NetworkPlot
 from epidash.dashboard.live.player import SAMPLES_PER_SECOND, Player
@@ -40,6 +40,7 @@ class LiveView(View):
         self._plan: Plan | None = None
         self._running: Scenario | None = None  # the scenario of the curve's latest stretch
         self._averaged_at = 0.0
+        self._averaged: Snapshot | None = None  # the last frame that had averages
         self._failure = ""
 
         self.prevalence = PrevalencePlot(store, self._toggle_twin)
@@ -69,6 +70,12 @@ class LiveView(View):
 
     def uses(self, field: Field) -> bool:
         return True
+
+    def script(self) -> str:
+        return takeaway.script(self.store, self._averaged)
+
+    def facts(self) -> dict[str, str]:
+        return takeaway.facts(self.readings)
 
     def _actions(self) -> dict[str, Action]:
         store = self.store
@@ -172,6 +179,7 @@ class LiveView(View):
 
     def _show_averages(self, snapshot: Snapshot) -> None:
         if averages := snapshot.averages:
+            self._averaged = snapshot
             self._unsent |= readings.from_averages(
                 snapshot.order.plan.setup, averages, snapshot.extinction_time
             )

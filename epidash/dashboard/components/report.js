@@ -1,0 +1,20 @@
+const ICONS = {notice: "info_outline", alarm: "error_outline"}
+
+export function render({model, el}) {
+  const button = ({key, label, help, chosen}) =>
+    explain(h("button", {"data-key": key, "aria-pressed": chosen, onclick: () => model.send_msg({key})}, label), help)
+
+  const kinds = {
+    heading: ({title, remark}) => h("header", {}, h("h2", {}, title), h("span", {title: remark}, remark)),
+    paragraph: ({text, tone}) =>
+      h("p", {class: tone, role: tone in ICONS ? "alert" : null}, tone in ICONS && icon(ICONS[tone]), h("span", {}, typeset(text))),
+    numbers: ({values}) => h("dl", {}, values.map(([name, value]) => h("div", {}, h("dt", {}, typeset(name)), h("dd", {}, value)))),
+    bullets: ({lines}) => h("ul", {}, lines.map((line) => h("li", {}, line))),
+    buttons: ({lead, buttons}) => h("div", {class: "buttons"}, lead && h("span", {}, lead), buttons.map(button)),
+    table: ({columns, rows, buttons}) => h("table", {},
+      columns.length > 0 && h("tr", {}, columns.map(([name, help]) => h("th", {}, explain(h("span", {tabindex: 0}, typeset(name)), help))), h("td")),
+      rows.map((cells, i) => h("tr", {}, cells.map((cell) => h("td", {}, cell)), h("td", {}, button(buttons[i])))),
+    ),
+  }
+  keepDrawn(model, el, "blocks", () => model.blocks.map((block) => kinds[block.kind](block)))
+}

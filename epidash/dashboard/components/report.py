@@ -1,0 +1,85 @@
+"""Words, numbers, tables and buttons in a column. Everything in it is shown as text, never as markup."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import param
+from panel.custom import JSComponent
+
+from epidash.dashboard.components.base import script, styles
+from epidash.dashboard.store import Store
+
+Block = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Button:
+    """`key` tells it from the report's other buttons."""
+
+    key: str
+    label: str
+    run: Callable[[], object]
+    help: str = ""
+    chosen: bool = False
+
+
+@dataclass(frozen=True)
+class Row:
+    cells: Sequence[str]
+    button: Button
+
+
+def heading(title: str, remark: str = "") -> Block:
+    return {"kind": "heading", "title": title, "remark": remark}
+
+
+def paragraph(text: str, tone: Literal["plain", "muted", "notice", "alarm"] = "plain") -> Block:
+    return {"kind": "paragraph", "text": text, "tone": tone} if text else {}
+
+
+def numbers(values: Mapping[str, str]) -> Block:
+    return {"kind": "numbers", "values": [list(pair) for pair in values.items()]}
+
+
+def bullets(lines: Sequence[str]) -> Block:
+    return {"kind": "bullets", "lines": list(lines)} if lines else {}
+
+
+def buttons(row: Sequence[Button], lead: str = "") -> Block:
+    return {"kind": "buttons", "lead": lead, "buttons": list(row)} if row else {}
+
+
+def table(columns: Mapping[str, str], rows: Sequence[Row]) -> Block:
+    """`columns` maps each heading to its tooltip."""
+    return {
+        "kind": "table",
+        "columns": [list(pair) for pair in columns.items()],
+        "rows": [list(row.cells) for row in rows],
+        "buttons": [row.button for row in rows],
+    }
+
+
+class Report(JSComponent):
+    blocks = param.List(doc="What the browser draws; set by `show`.")
+
+    _esm = script("report")
+    _stylesheets = styles("report")
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(margin=0, sizing_mode="stretch_width")
+        self._jobs = store.jobs
+        self._buttons: dict[str, Button] = {}
+
+    def show(self, *blocks: Block) -> None:
+        """Empty blocks are left out."""
+        self._buttons = {button.key: button for block in blocks for button in block.get("buttons", ())}
+        self.blocks = [
+            {**block, "buttons": [{**vars(button), "run": None} for button in block.get("buttons", ())]}
+            for block in blocks
+            if block
+        ]
+
+    def _handle_msg(self, data: Any) -> None:
+        if button := self._buttons.get(data.get("key")):
+            self._jobs.guarded(button.run)

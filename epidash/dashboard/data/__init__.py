@@ -1,0 +1,1 @@
+"""The Data view: a visitor's own network and waiting times."""

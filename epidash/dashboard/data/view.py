@@ -1,0 +1,107 @@
+"""Ties the two panels, their plots and the list of files together."""
+
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+import panel as pn
+
+from epidash.dashboard.components import report
+from epidash.dashboard.components.card import PlotCard
+from epidash.dashboard.components.report import Button, Report, Row
+from epidash.dashboard.components.toolbar import Action, Toolbar
+from epidash.dashboard.data import needs
+from epidash.dashboard.data.network_panel import NetworkPanel
+from epidash.dashboard.data.timings_panel import TimingsPanel
+from epidash.dashboard.settings import MEGABYTE
+from epidash.dashboard.store import Store
+from epidash.dashboard.views import View
+from epidash.scenario import script
+
+_GRID = (Path(__file__).parent / "view.css").read_text("utf-8")
+_KEPT = "Files stay in the server's memory, unseen by others, until you remove them or close this tab."
+_INVITATION = (
+    "Upload waiting times, or a network of timed contacts, to see their survival curve beside fitted laws, "
+    "and what their burstiness does to the effective rate."
+)
+
+
+class DataView(View):
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        self.network = NetworkPanel(store, self._arrange)
+        self.timings = TimingsPanel(store, self._arrange)
+        self._invitation = PlotCard(
+            store,
+            "Survival of the waiting times",
+            _INVITATION,
+            table=pd.DataFrame,
+            css_classes=["invitation"],
+        )
+        self._invitation.show_message(_INVITATION)
+        self._grid = pn.Column(sizing_mode="stretch_both", stylesheets=[_GRID])
+
+        watch = Action(
+            "Watch it live", self._watch_live, "play_arrow", "Run the epidemic on these data.", primary=True
+        )
+        self._buttons = Toolbar(store, {"watch": watch}, sizing_mode="stretch_width", margin=(0, 0, 8, 0))
+        self._files = Report(store)
+        self.controls = pn.Column(self._buttons, self._files, sizing_mode="stretch_width")
+        store.watch(self._follow, "scenario", "setup", "building", "files", "view")
+        self._follow()
+
+    def __panel__(self) -> pn.Column:
+        return self._grid
+
+    def facts(self) -> dict[str, str]:
+        facts = {"Network": str(self.network.summary or "").removeprefix("Network: ")}
+        if offer := self.timings.offer:
+            facts["Waiting times"] = f"{offer.analysis.name}\n{offer.analysis.timings}"
+            fits = (f"{name}: mean {mean}, ΔAIC {excess}" for name, mean, excess in offer.describe()[1:])
+            facts |= {"Fits": "\n".join(fits), "Effective rate": str(self.timings.effect or "")}
+        return {name: text for name, text in facts.items() if text}
+
+    def script(self) -> str:
+        lines = [script.HEADER, script.network_source(self.store.scenario), "print(network.summary)"]
+        if analysis := self.timings.analysis:
+            column = f", column={analysis.column!r}" if analysis.column else ""
+            lines += ["", f"timings = ed.read_timings({analysis.name!r}{column})", "print(timings)"]
+            if analysis.fits:
+                lines += ["for fit in ed.fit_laws(timings.samples):", '    print(fit.law, "AIC:", fit.aic)']
+        if question := self.timings.question:
+            lines += [
+                "",
+                f"gaps = ed.Empirical(timings.samples, mean={question.mean!r})",
+                f"model = ed.Model(infection=gaps, recovery=ed.Exponential(mean={question.recovery_mean!r}))",
+                'print("lambda_app:", ed.lambda_app(model, mean_degree=network.mean_degree))',
+            ]
+        return "\n".join(lines) + "\n"
+
+    def _watch_live(self) -> None:
+        self.store.param.update(view="live", playing=True)
+
+    def _follow(self) -> None:
+        store = self.store
+        if store.view != "data":
+            return
+        self.network.follow()
+        self.timings.follow()
+        self._buttons.update(watch={"disabled": bool(needs.missing_files(store))})
+        rows = [
+            Row([name, _size(contents)], Button(name, "Remove", partial(store.remove_file, name), _KEPT))
+            for name, contents in store.files.items()
+        ]
+        self._files.show(*([report.heading("Your files"), report.table({}, rows)] if rows else []))
+
+    def _arrange(self) -> None:
+        self.timings.offer_contacts(self.network.contact_file)
+        self.cards = [*self.network.board.cards, *self.timings.board.cards]
+        shown = self.cards if self.timings.board.cards else [*self.cards, self._invitation]
+        wanted = [self.network.layout, self.timings.layout, *(card.__panel__() for card in shown)]
+        if wanted != list(self._grid.objects):
+            self._grid.objects = wanted
+
+
+def _size(contents: bytes) -> str:
+    size = len(contents)
+    return f"{size / MEGABYTE:.1f} MB" if size >= MEGABYTE else f"{max(size / 1000, 1):.0f} kB"

@@ -1,0 +1,63 @@
+"""A view as one HTML file: its numbers, plots and data, and how to repeat them. It holds no script."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import jinja2
+
+from epidash.dashboard.export import cards
+from epidash.dashboard.jobs import Job
+from epidash.dashboard.link import write_link
+from epidash.dashboard.views import VIEWS, View
+from epidash.errors import InputError
+from epidash.plots.sketch import Sketch
+from epidash.version import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TEMPLATE = Path(__file__).with_suffix(".html")
+
+
+@dataclass(frozen=True)
+class _Figure:
+    sketch: Sketch
+    caption: str
+    table: "pd.DataFrame"
+    csv_name: str
+
+
+def save_page(view: View) -> None:
+    store = view.store
+    figures = [
+        _Figure(cards.sketch_of(card), card.help, card.table(), cards.file_name(card, "csv"))
+        for card in view.cards
+        if cards.has_results(card)
+    ]
+    if not figures:
+        raise InputError("This view has no results to save yet. Try again once its plots are drawn.")
+    words = {
+        "title": VIEWS[store.view][0],
+        "facts": view.facts(),
+        "toml": store.scenario.to_toml(),
+        "script": view.script(),
+        "query": write_link(store),
+        "files": store.scenario.file_names,
+    }
+    name = f"epidash-{store.view}.html"
+    store.notify("Drawing the page…")
+    store.jobs.run(name, lambda job: _html(figures, words, job), lambda html: store.download(name, html))
+
+
+def _html(figures: Sequence[_Figure], words: Mapping[str, object], job: Job) -> str:
+    drawn = []
+    for figure in figures:
+        job.check()
+        svg = cards.picture_file(figure.sketch, "svg").decode()
+        csv = base64.b64encode(cards.csv_file(figure.table)).decode()
+        drawn.append({**vars(figure), "svg": svg[svg.index("<svg") :], "csv": csv})
+    template = jinja2.Template(_TEMPLATE.read_text("utf-8"), autoescape=True, trim_blocks=True)
+    return template.render(figures=drawn, version=__version__, **words)

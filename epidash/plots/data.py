@@ -1,0 +1,103 @@
+"""The plots of a user's own data: a network's degrees, waiting times and their fits, and effective rates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from epidash.arrays import Floats
+from epidash.laws import Exponential
+from epidash.networks import Network
+from epidash.plots import palette
+from epidash.plots.chart import INK, Chart, line, points, span
+from epidash.timings import Fit
+
+_STEPS = 150
+
+
+def degree_table(network: Network) -> pd.DataFrame:
+    counts = np.bincount(network.degrees)
+    degrees = np.flatnonzero(counts)
+    return pd.DataFrame({"degree": degrees, "nodes": counts[degrees]})
+
+
+def degree_chart(table: pd.DataFrame, name: str) -> Chart:
+    """On log axes if there are hubs. Those have no place for isolated nodes."""
+    log = bool(table["degree"].max() > 5 * np.average(table["degree"], weights=table["nodes"]))
+    shown = table[table["degree"] > 0] if log else table
+    degrees, nodes = shown["degree"].to_numpy(), shown["nodes"].to_numpy()
+    text = [
+        f"Degree {degree:,}: {count:,} of the nodes" for degree, count in zip(degrees, nodes, strict=True)
+    ]
+    return Chart(
+        title="Degrees",
+        subtitle=name,
+        x_label="Degree k",
+        y_label="Nodes",
+        layers=[points(degrees, nodes, palette.MODEL, text=text)],
+        log_x=log,
+        log_y=log,
+        x_range=None if log else (-0.5, 1.05 * degrees.max() + 1),
+        y_range=None if log else (0, 1.1 * nodes.max()),
+    )
+
+
+def survival_table(samples: Floats, fits: Sequence[Fit]) -> pd.DataFrame:
+    """P(T > t) at some of the samples, spread evenly on both logarithmic axes, and just before each."""
+    ordered, count = np.sort(samples), len(samples)
+    by_time = np.searchsorted(ordered, np.geomspace(ordered[0], ordered[-1], _STEPS)).clip(max=count - 1)
+    by_rank = count - np.rint(np.geomspace(1, count, _STEPS)).astype(int)
+    steps = ordered[np.union1d(by_time, by_rank)]
+    between = np.geomspace(ordered[0], ordered[-1], _STEPS // 2)
+    times = np.unique(np.concatenate([steps, steps * (1 - 1e-9), between]))
+    data = 1 - np.searchsorted(ordered, times, side="right") / count
+    return pd.DataFrame(
+        {"time": times, "data": data} | {fit.law.name: fit.law.survival(times) for fit in fits}
+    )
+
+
+def survival_chart(table: pd.DataFrame, fits: Sequence[Fit], count: int, name: str) -> Chart:
+    floor = 0.5 / count
+    with_memory = sorted(fit.law.name for fit in fits if not isinstance(fit.law, Exponential))
+    styles = dict(zip(with_memory, palette.series(len(with_memory)), strict=True))
+    curves = [(fit.law.name, styles.get(fit.law.name, palette.MEANS_TWIN), fit.law.title) for fit in fits]
+    return Chart(
+        title="Survival of the waiting times",
+        subtitle=name,
+        x_label="Time t, in the file's unit",
+        y_label="Fraction longer than t",
+        layers=[
+            line(table["time"], table[column].clip(lower=floor / 1e3), style, label[0].upper() + label[1:])
+            for column, style, label in [("data", INK, "data"), *curves]
+        ],
+        log_x=True,
+        log_y=True,
+        y_range=(floor, 1.2),
+    )
+
+
+def effect_chart(table: pd.DataFrame, mean: float) -> Chart:
+    """`table` has `mean_gap`, `lambda_app`, `lambda_mf` and `inverse_mean_gap`, with a row for `mean`."""
+    gaps, here = table["mean_gap"], table[table["mean_gap"] == mean]
+    _, top = span(table[["lambda_app", "lambda_mf", "inverse_mean_gap"]].to_numpy().ravel(), log=True)
+    floor = table["inverse_mean_gap"].min() / 10  # regular gaps fall far faster than any axis can follow
+    curves = (
+        ("inverse_mean_gap", palette.MEANS_TWIN, "1/⟨t_I⟩, without memory"),
+        ("lambda_mf", palette.LAMBDA_MF, "λ_mf"),
+        ("lambda_app", palette.LAMBDA_APP, "λ_app"),
+    )
+    return Chart(
+        title="Effective rate of these gaps",
+        x_label="Mean gap",
+        y_label="Rate",
+        layers=[
+            *(
+                line(gaps, table[column].clip(lower=floor / 1e3), style, label)
+                for column, style, label in curves
+            ),
+            points(here["mean_gap"], here["lambda_app"], palette.LAMBDA_APP, "At the chosen mean"),
+        ],
+        log_x=True,
+        log_y=True,
+        y_range=(floor, top),
+    )
