@@ -148,7 +148,7 @@ class CollapseStudy(Study):
         yield self._tasks
 
     def expected_cost(self) -> float:
-        """About the number of infections, if every run were at half prevalence."""
+        """About the number of infections, weighted by the firings that each needs."""
         return sum(task.cost for task in self._tasks)
 
     def tables(self, results: Results) -> Tables:
@@ -163,7 +163,10 @@ class CollapseStudy(Study):
     def _task(self, point: Point) -> Task:
         network = self.networks[point.network]
         arguments = {"network": network, "model": point.model, "initial": self.initial}
-        cost = network.n_nodes * self.t_max / point.model.recovery.mean / 2
+        period = point.model.recovery.mean
+        prevalence = max(1 - 1 / (point.rate * period * network.mean_degree), 0.05)  # in mean field
+        firings = point.axes["lambda_mf"] * period * network.mean_degree
+        cost = network.n_nodes * self.t_max / period * prevalence * (0.25 + firings / 16)
         return Task(point.key, _measure, arguments | {"t_max": self.t_max, "burn_in": self.burn_in}, cost)
 
     def _points_on(self, name: str) -> list[Point]:

@@ -13,10 +13,10 @@ from epidash.plots.chart import GUIDE, INK, Chart, Layer, bars, line, points, sp
 from epidash.plots.palette import Style
 
 AXIS_LABELS = {
-    "inverse_mean_gap": "1/⟨t_I⟩, the inverse of the mean gap",
-    "lambda_mf": "λ_mf, the mean-field rate",
-    "lambda_app": "λ_app, the apparent rate",
-    "lambda_eff": "λ_eff, the measured rate",
+    "inverse_mean_gap": "Inverse mean gap",
+    "lambda_mf": "Mean-field rate",
+    "lambda_app": "Apparent rate",
+    "lambda_eff": "Measured rate",
 }
 _ESTIMATES = (
     ("lambda_app", "λ_app", palette.LAMBDA_APP),
@@ -64,7 +64,7 @@ def prevalence_chart(runs: pd.DataFrame, axis: str, curves: Sequence[str]) -> Ch
         title="Prevalence",
         subtitle=_network(runs),
         x_label=AXIS_LABELS[axis],
-        y_label="steady prevalence ρ",
+        y_label="Steady prevalence ρ",
         layers=layers,
         log_x=True,
         x_range=_x_range(runs, axis),
@@ -81,16 +81,17 @@ def residual_chart(runs: pd.DataFrame, axis: str, curves: Sequence[str]) -> Char
         x, y = rows[axis].to_numpy(float), rows[f"residual_{axis}"].to_numpy(float)
         theirs = np.interp(x, markovian["rate"], markovian["prevalence_error"]) if len(markovian) else 0.0
         layers += [line(x, y, style, label), *_marks(rows, x, y, style, label, extra_error=theirs)]
+    ends = [layer.data[name] for layer in layers for name in ("y", "y1") if name in layer.data]
     quality = collapse_quality(runs).set_index("axis")["rms_residual"].get(axis, np.nan)
     return Chart(
         title="Residual",
-        subtitle=f"{quality:.3f} root mean square" if np.isfinite(quality) else "",
+        subtitle=_network(runs) + (f", rms {quality:.3f}" if np.isfinite(quality) else ""),
         x_label=AXIS_LABELS[axis],
         y_label="ρ − Markovian ρ",
         layers=layers,
         log_x=True,
         x_range=x_range,
-        y_range=span([-0.01, 0.01, *runs[f"residual_{axis}"]]),
+        y_range=span(np.concatenate([[-0.01, 0.01], *ends])),
     )
 
 
@@ -99,26 +100,31 @@ def rates_chart(runs: pd.DataFrame) -> Chart:
     rows = runs[~runs["markovian"] & ~runs["died_out"]]
     measured = rows["lambda_eff"].to_numpy(float)
     x_range = span(measured, log=True)
-    layers, hidden = [line(x_range, [0, 0], GUIDE, "λ_eff")], []
+    curve_ends = np.flatnonzero(rows["curve"].to_numpy()[1:] != rows["curve"].to_numpy()[:-1]) + 1
+    layers = [line(x_range, [0, 0], GUIDE, "λ_eff")]
     for column, label, style in _ESTIMATES:
         with np.errstate(all="ignore"):
             off = 100 * (rows[column].to_numpy(float) / measured - 1)
-        if beyond := int((np.abs(off) > _WORST_SHOWN).sum()):
-            hidden.append(f"{beyond} of {label}")
         text = [
-            f"{curve}: {label} is {value:+.1f}% off" for curve, value in zip(rows["curve"], off, strict=True)
+            f"{curve}: {label} is {value:+.3g}% off" for curve, value in zip(rows["curve"], off, strict=True)
         ]
-        shown = np.where(np.abs(off) > _WORST_SHOWN, np.nan, off)
-        layers.append(points(measured, shown, style, label, text=text, rows=rows.index))
+        beyond = off > _WORST_SHOWN
+        shown, pinned = np.where(beyond, np.nan, off), np.where(beyond, _WORST_SHOWN, np.nan)
+        x, y = (np.insert(values, curve_ends, np.nan) for values in (measured, shown))
+        layers += [
+            line(x, y, Style(style.color), fit=False),
+            points(measured, shown, style, label, text=text, rows=rows.index),
+            points(measured, pinned, style, text=text, rows=rows.index, hollow=True),
+        ]
+    layers.append(points([], [], GUIDE, "off the scale", hollow=True))
     return Chart(
-        title="Rates",
+        title="Formulas against λ_eff",
         subtitle=_network(runs),
         x_label=AXIS_LABELS["lambda_eff"],
-        y_label="difference from λ_eff (%)",
+        y_label="Difference (%)",
         layers=layers,
         log_x=True,
         x_range=x_range,
-        note=f"Points over {_WORST_SHOWN:.0f}% off, and not drawn: {', '.join(hidden)}." if hidden else "",
     )
 
 

@@ -28,8 +28,8 @@ def _prevalence(run: Run) -> Chart:
     died = run.extinction_time is not None
     return Chart(
         title=f"Died out at t = {run.extinction_time:.4g}" if died else f"Prevalence ρ = {run.prevalence}",
-        x_label="time",
-        y_label="fraction infected",
+        x_label="Time",
+        y_label="Prevalence ρ",
         layers=[line(run.series["time"], run.series["prevalence"], palette.MODEL)],
         y_range=(0.0, 1.0),
     )
@@ -45,8 +45,8 @@ def _ages(run: Run, model: Model | None, mean_degree: float | None) -> Chart:
     measured = bool((bins["density"] > 0).any())
     return Chart(
         title="Ages of active links",
-        x_label="age τ_ji",
-        y_label="density φ",
+        x_label="Age τ of the link",
+        y_label="Density φ(τ)",
         layers=layers,
         note="" if measured else "No link was active after the burn-in.",
     )

@@ -138,5 +138,5 @@ def test_a_study_resumes_after_ctrl_c_and_after_a_kill():
     for name in ("collapse.csv", "quality.csv"):
         assert Path("broken", name).read_bytes() == Path("whole", name).read_bytes()
     page = Path("broken/figure.html").read_text()
-    assert "steady prevalence" in page and not re.search(r"<(script|link)[^>]+(src|href)=.http", page)
+    assert "Steady prevalence" in page and not re.search(r"<(script|link)[^>]+(src|href)=.http", page)
     assert main([*study, "--seed", "2", "--out", "whole"]) == 2

@@ -24,12 +24,16 @@ _REACH = 0.04  # how near a click must be to a point, as a fraction of the axes
 
 @dataclass(frozen=True)
 class Plot:
-    """`size` is a class of view.css, and `table` holds the plot's data."""
+    """`size` is a class of view.css, and `table` holds the plot's data.
+
+    Without `legend`, the page leaves it to a neighbouring plot; an exported figure still has it.
+    """
 
     chart: Chart
     help: str
     size: str
     table: "pd.DataFrame"
+    legend: bool = True
 
 
 class Board:
@@ -80,6 +84,8 @@ class Board:
     def _canvas(self, chart: Chart) -> Canvas:
         canvas = Canvas(chart, theme(self._store.dark), toolbar_location=None, sizing_mode="stretch_both")
         figure = canvas.figure
+        figure.update(min_border_top=8, min_border_right=12)
+        figure.axis.major_tick_out = figure.axis.minor_tick_out = 0
         # The page themes these in the browser, which would otherwise report each change back to the server.
         for model in (figure.toolbar, figure.title, *figure.axis, *figure.grid):
             model.syncable = False
@@ -106,7 +112,9 @@ class Board:
     def _label(self) -> None:
         for card, plot in zip(self.cards, self.plots, strict=True):
             card.show_note(plot.chart.subtitle)
-            card.show_legend(_keys(plot.chart, theme(self._store.dark)))
+            keys = _keys(plot.chart, theme(self._store.dark))
+            card.show_legend(keys if plot.legend else [])
+            card.legend = keys
 
 
 def nearest_row(chart: Chart, x: float, y: float) -> int:

@@ -35,15 +35,19 @@ _PREVALENCE = (
     "The steady fraction infected. On a good axis every curve falls onto the Markovian one." + _CLICK
 )
 _RESIDUAL = "Each run's prevalence, less that of the Markovian epidemic at the same x." + _CLICK
-_RATES = "How far each formula is from the measured λ_eff, with one point for each run that survived."
+_RATES = (
+    "How far λ_app, λ_mf and the exponential ansatz are from the measured λ_eff: one point for each run that "
+    "survived, joined along each curve. A hollow point is further off than the axis reaches." + _CLICK
+)
 
 
 class CollapseView(StudyView):
     form = FORMS["collapse"]
     introduction = (
-        "It runs the epidemic to its steady state at many rates, for each curve. These settings make that "
-        "more than a few seconds of work, so press Run to begin."
+        "This study runs the epidemic to its steady state at many rates, for each curve. With these "
+        "settings that takes a while, so it waits for you."
     )
+    hint = "Choose an x axis: do the curves fall onto the Markovian one? Click a point to watch it live."
     view_keys = ("axis",)
 
     def __init__(self, store: Store) -> None:
@@ -60,10 +64,13 @@ class CollapseView(StudyView):
         assert isinstance(study, CollapseStudy)
         curves, axis = [curve.label for curve in study.curves], self._axis_for(tables)
         parts = [table[table["network"] == name] for name in study.networks]
-        main, side = ("main", "side") if len(parts) == 1 else ("quarter", "quarter")
+        main, side = ("main", "side") if len(parts) == 1 else ("half", "quarter")
         return [
             *(Plot(prevalence_chart(runs, axis, curves), _PREVALENCE, main, runs) for runs in parts),
-            *(Plot(residual_chart(runs, axis, curves), _RESIDUAL, side, runs) for runs in parts),
+            *(
+                Plot(residual_chart(runs, axis, curves), _RESIDUAL, side, runs, legend=False)
+                for runs in parts
+            ),
             *(Plot(rates_chart(runs), _RATES, side, runs) for runs in parts),
         ]
 
@@ -73,6 +80,9 @@ class CollapseView(StudyView):
             | {"chosen": axis == self._axis_for(self.tables), **self._score(axis)}
             for axis, (title, text) in _AXES.items()
         ]
+
+    def facts(self) -> dict[str, str]:
+        return {f"rms residual against {symbol}": self._score(axis)["value"] for axis, symbol in AXES.items()}
 
     def on_click(self, row: int) -> None:  # type: ignore[override]
         run = self.drawn

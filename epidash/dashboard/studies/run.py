@@ -3,11 +3,11 @@
 import hashlib
 import threading
 import time
-from collections import OrderedDict
+from collections import OrderedDict, deque
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from epidash.dashboard.jobs import Job
 from epidash.experiments.executors import capacity
@@ -33,22 +33,43 @@ class StudyRun:
 
     def go_on(self, job: Job, executor: Executor, *, share: bool) -> Progress:
         """Run what has not finished yet, until it all has or `stop` is set."""
+        unreported: deque[Progress] = deque(maxlen=1)
         reported = 0.0
 
-        def report(progress: Progress) -> None:
+        def poll() -> bool:
             nonlocal reported
-            if time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
+            if unreported and time.monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
                 reported = time.monotonic()
-                job.report(progress)
+                job.report(unreported.pop())
+            return job.cancelled() or self.stop.is_set()
 
         return run_study(
             self.study,
             _Sharing(executor, self.study) if share else executor,
             finished=self.progress.results,
-            on_progress=report,
-            cancelled=lambda: job.cancelled() or self.stop.is_set(),
+            on_progress=unreported.append,
+            cancelled=poll,
             in_flight=capacity(executor) + 1 if share else None,
         )
+
+
+class Status(NamedTuple):
+    """What the strip says. A `fraction` of None hides the bar, and an empty `button` the button."""
+
+    text: str
+    fraction: float | None = None
+    button: str = ""
+
+    @classmethod
+    def of(cls, run: StudyRun | None, running: bool, drawing: bool) -> "Status":
+        if run is None:
+            return cls("", button="Run")
+        progress = run.progress
+        if running:
+            return cls(str(progress).capitalize(), progress.fraction, "Cancel")
+        if progress.complete:
+            return cls("Drawing…" if drawing else str(progress))
+        return cls(f"Cancelled at {progress.fraction:.0%}", progress.fraction, "Resume")
 
 
 class _Sharing(Executor):

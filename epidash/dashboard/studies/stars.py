@@ -19,8 +19,8 @@ _SURVIVAL = "The chance that the epidemic on the chosen star is still going at t
 class StarsView(StudyView):
     form = FORMS["stars"]
     introduction = (
-        "It works out, or simulates, how long an epidemic lasts on a hub and its leaves. These settings make "
-        "that more than a few seconds of work, so press Run to begin."
+        "This study works out, or simulates, how long an epidemic lasts on a hub and its leaves. With these "
+        "settings that takes a while, so it waits for you."
     )
 
     def plots(self, run: StudyRun, tables: Tables) -> list[Plot]:

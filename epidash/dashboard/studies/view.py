@@ -1,7 +1,7 @@
 """What the study views share: when a study runs, and what the page says about it.
 
 A study of a few seconds runs by itself whenever its view is on screen and its settings change. A longer one
-waits for Run. Results for settings that have since changed stay under a message that says so.
+waits for Run. Results for settings that have since changed are hidden, and return if the settings do.
 """
 
 from abc import abstractmethod
@@ -15,12 +15,11 @@ import panel as pn
 from epidash.dashboard import pool, setups
 from epidash.dashboard.components.card import PlotCard
 from epidash.dashboard.components.progress import ProgressStrip
-from epidash.dashboard.components.toolbar import Action, Toolbar
 from epidash.dashboard.jobs import Job
 from epidash.dashboard.store import Store
 from epidash.dashboard.studies.board import Board, Plot
 from epidash.dashboard.studies.options import OptionControls
-from epidash.dashboard.studies.run import StudyRun
+from epidash.dashboard.studies.run import Status, StudyRun
 from epidash.dashboard.views import View
 from epidash.experiments.forms import StudyForm
 from epidash.experiments.runner import Progress
@@ -29,9 +28,10 @@ from epidash.networks import Network
 from epidash.scenario import Field
 
 _GRID = (Path(__file__).parent / "view.css").read_text("utf-8")
-_SHORT_WORK = 2e8  # some seconds
+_SHORT_WORK = 2e8  # under half a minute
 _SETTLE_SECONDS, _SECONDS_BETWEEN_DRAWS = 0.4, 0.4
-_STALE = "These results are for earlier settings."
+_STARTING = "Running the first points…"
+_STALE = "The settings have changed. Run the study again, or change them back to see the earlier results."
 
 
 class StudyView(View):
@@ -39,7 +39,10 @@ class StudyView(View):
 
     form: ClassVar[StudyForm]
     introduction: ClassVar[str]
+    #: Said beside the title, in place of the form's summary.
+    hint: ClassVar[str] = ""
     view_keys: ClassVar[tuple[str, ...]] = ()
+    shows_law = False
     #: Called with the table row of a point that is clicked.
     on_click: Callable[[int], object] | None = None
 
@@ -56,12 +59,10 @@ class StudyView(View):
         self.board = Board(store, self.on_click)
         self.strip = ProgressStrip(store, self._press, self.choose)
         self._waiting = PlotCard(
-            store, "What this study does", self.form.summary, table=self._no_table, css_classes=["whole"]
+            store, "Results", self.form.summary, table=self._no_table, css_classes=["whole", "tall"]
         )
         self._grid = pn.Column(self.strip, self._waiting, sizing_mode="stretch_both", stylesheets=[_GRID])
-        copy = Action("Copy as Python", self._copy, "content_copy", "A script that gives the same numbers.")
-        buttons = Toolbar(store, {"copy": copy}, sizing_mode="stretch_width")
-        self.controls = pn.Column(buttons, self.options.widget, sizing_mode="stretch_width")
+        self.controls = self.options.widget
         store.watch(self._follow, "scenario", "link", "view", "files", "building")
         self._follow()
 
@@ -93,6 +94,10 @@ class StudyView(View):
         return self.drawn is not None and self.drawn.inputs != self._inputs()
 
     @property
+    def _current(self) -> StudyRun | None:
+        return self.run if self.run and self.run.inputs == self._inputs() else None
+
+    @property
     def _on_screen(self) -> bool:
         return self.store.view == self.form.name
 
@@ -113,7 +118,7 @@ class StudyView(View):
         if self._on_screen and (inputs := self._inputs()) != self._planned_for:
             self.store.jobs.cancel(self._job("plan"))
             self._problem, self._planned_for = "", None
-            if self.run and self.run.inputs == inputs:
+            if self._current:
                 self._planned_for = inputs
             elif not self.store.building:
                 self._plan(asked=False)
@@ -123,11 +128,8 @@ class StudyView(View):
 
     def _plan(self, *, asked: bool) -> None:
         store, form, options = self.store, self.form, self.options.values
-        scenario, files, setup = (
-            store.scenario,
-            store.files,
-            None if store.building or store.problem else store.setup,
-        )
+        scenario, files = store.scenario, store.files
+        setup = None if store.building or store.problem else store.setup
         inputs = self._planned_for = self._inputs()
 
         def network() -> Network:
@@ -162,24 +164,33 @@ class StudyView(View):
             failed=self._fail,
             lane=pool.WAITING,
         )
+        self.redraw()  # the axes are built while the first points run
 
     def _advance(self, run: StudyRun, progress: Progress) -> None:
         run.progress = progress
         self._needs_drawing = True
         if not self._busy("draw"):
-            self.redraw(delay=_SECONDS_BETWEEN_DRAWS if self.drawn is run and self.running else 0)
+            self.redraw(delay=self._pause())
         self._show_state()
 
     def _press(self) -> None:
-        current = self.run if self.run and self.run.inputs == self._inputs() else None
         if self.running and self.run:
             self.run.stop.set()
-        elif current:
+        else:
+            self._run_now()
+
+    def _run_now(self) -> None:
+        if current := self._current:
             self._start(current)
         else:
             self._problem = ""
             self._plan(asked=True)
         self._show_state()
+
+    def _pause(self) -> float:
+        """Before drawing new points. The first and the last do not wait."""
+        midway = self.running and self.drawn is self.run and self._drawn_progress
+        return _SECONDS_BETWEEN_DRAWS if midway and midway.results else 0.0
 
     def _fail(self, message: str) -> None:
         self._problem = message
@@ -187,7 +198,7 @@ class StudyView(View):
 
     def redraw(self, *, delay: float = 0.0) -> None:
         run, known, tables = self.run, self._drawn_progress, self.tables
-        if run is None or not run.progress.results or not self._on_screen:
+        if run is None or not self._on_screen:
             return
 
         def prepare(job: Job) -> tuple[Any, ...]:
@@ -207,58 +218,51 @@ class StudyView(View):
     ) -> None:
         self.drawn, self._drawn_progress, self.tables = run, progress, tables
         self.board.show(plots, canvases)
-        self.cards = self.board.cards
-        self._arrange()
         if self.run and self.run.progress is not progress:
-            self.redraw(delay=_SECONDS_BETWEEN_DRAWS if self.running else 0)
+            self.redraw(delay=self._pause())
         self._show_state()
 
     def summary_panes(self) -> list[Any]:
         """What goes between the strip and the plots."""
         return []
 
-    def _arrange(self) -> None:
-        wanted = [self.strip, *self.summary_panes(), *(card.__panel__() for card in self.cards)]
+    def _show_state(self) -> None:
+        current = self._current
+        preparing = self._busy("plan") or (self._planned_for is None and self._on_screen)
+        drawing = current is not None and self._busy("draw")
+        status = Status("Preparing…") if preparing else Status.of(current, self.running, drawing)
+        if self.run and self.running and not current and not preparing:
+            status = Status(f"Earlier settings: {self.run.progress}", self.run.progress.fraction, "Cancel")
+        self.strip.status = {
+            **status._asdict(),
+            "title": self.form.name.capitalize(),
+            "summary": self.hint or self.form.summary,
+            "text": self._problem or status.text,
+            "alarm": bool(self._problem),
+        }
+        self.show_summary()
+        self._arrange(working=preparing or drawing or (current is not None and self.running))
+
+    def _arrange(self, *, working: bool) -> None:
+        """Stale plots leave the page, unless new points are about to be streamed into them."""
+        outdated = self.drawn is None or self.stale
+        self.cards = () if outdated else self.board.cards
+        if self.board.cards and (working or not outdated):
+            parts = [*([] if outdated else self.summary_panes()), *self.board.cards]
+        else:
+            parts = [self._waiting]
+        wanted = [self.strip, *(part.__panel__() if isinstance(part, PlotCard) else part for part in parts)]
         if wanted != list(self._grid.objects):
             self._grid.objects = wanted
 
-    def _show_state(self) -> None:
-        run, inputs = self.run, self._inputs()
-        current = run if run and run.inputs == inputs else None
-        preparing = self._busy("plan") or (self._planned_for is None and self._on_screen)
-        text, fraction, button = "", None, "Run"
-        if run and self.running:
-            text, fraction, button = str(run.progress).capitalize(), run.progress.fraction, "Cancel"
-        elif preparing:
-            text, button = "Preparing…", ""
-        elif current and current.progress.complete:
-            text, button = (str(current.progress), "") if not self._busy("draw") else ("Drawing…", "")
-        elif current:
-            text, fraction, button = (
-                f"Cancelled at {current.progress.fraction:.0%}",
-                current.progress.fraction,
-                "Resume",
-            )
-        elif self.stale:
-            text = "The settings have changed."
-        self.strip.status = {
-            "title": self.form.name.capitalize(),
-            "summary": self.form.summary,
-            "text": self._problem or text,
-            "fraction": fraction,
-            "alarm": bool(self._problem),
-            "button": button,
-        }
-        self.show_summary()
-        working = preparing or (current is not None and (self.running or self._busy("draw")))
-        self._waiting.show_message(
-            "Running the first points…" if working else self.introduction, busy=working
-        )
-        for card in self.cards:
-            card.show_message(_STALE if self.stale else "", busy=working)
-
-    def _copy(self) -> None:
-        self.store.copy(self.script(), "The script is on the clipboard.")
+        if working:
+            self._waiting.show_message(_STARTING, busy=True)
+        else:
+            text = self._problem or (_STALE if self.stale else self.introduction)
+            self._waiting.show_message(text, buttons=None if self._problem else {"Run": self._run_now})
+        empty = outdated or not (self._drawn_progress and self._drawn_progress.results)
+        for card in self.board.cards:
+            card.show_message(_STARTING if empty and working else "", busy=True)
 
     @staticmethod
     def _no_table() -> Any:
