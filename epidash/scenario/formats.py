@@ -58,8 +58,13 @@ def write_toml(values: Values) -> str:
 
 
 def read_toml(source: str | bytes) -> dict[str, object]:
+    return flatten(parse_toml(source, "scenario"))
+
+
+def parse_toml(source: str | bytes, what: str) -> dict[str, Any]:
+    """The tables of a scenario or lesson file, whose version has been checked and removed."""
     if len(source) > MAX_TOML_BYTES:
-        raise InputError("A scenario file is at most 1 MB. Is this a network file?")
+        raise InputError(f"A {what} file is at most 1 MB. Is this a network file?")
     text = source if isinstance(source, str) else _decode(source)
     lines = re.split(r"\r\n?|\n", text.lstrip("\ufeff").rstrip("\x1a"))
     # Text pasted from a web page has no-break spaces. Those in quoted names are meant.
@@ -68,10 +73,10 @@ def read_toml(source: str | bytes) -> dict[str, object]:
         tables = tomllib.loads("\n".join(lines))
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f'The scenario is not valid TOML: {error}. Lines look like law = "weibull" or shape = 0.5.'
+            f'The {what} is not valid TOML: {error}. Lines look like law = "weibull" or shape = 0.5.'
         ) from None
-    check_version(tables.pop("version", FORMAT_VERSION), "scenario file")
-    return flatten(tables)
+    check_version(tables.pop("version", FORMAT_VERSION), f"{what} file")
+    return tables
 
 
 def flatten(tables: Mapping[str, object]) -> dict[str, object]:
