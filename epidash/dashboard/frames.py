@@ -73,11 +73,15 @@ class Frames:
     def replace(self, source: ColumnDataSource, columns: Columns) -> None:
         """Replace these columns. A 2-D array is one image."""
         self._changes.append({"source": source.name, "columns": _encode(columns)})
-        _set_quietly(source, {name: [v] if v.ndim == 2 else v for name, v in columns.items()})
+        # The server's copy is kept current for exports, without Bokeh sending it again.
+        dict.update(source.data, {name: [v] if v.ndim == 2 else v for name, v in columns.items()})
 
     def append(self, source: ColumnDataSource, columns: Columns) -> None:
         self._changes.append({"source": source.name, "columns": _encode(columns), "append": True})
-        _set_quietly(source, {name: np.concatenate([source.data[name], v]) for name, v in columns.items()})
+        for name, values in columns.items():
+            if not isinstance(held := source.data[name], list):
+                dict.update(source.data, {name: (held := held.tolist())})
+            held.extend(values.tolist())
 
     def send(self, announcement: object = None) -> None:
         """`announcement` reaches the page's components as the detail of an "epidash:frame" event."""
@@ -113,8 +117,3 @@ def _encode(columns: Columns) -> dict[str, Any]:
         name: [values.dtype.name, values.shape, base64.b64encode(values.tobytes()).decode()]
         for name, values in columns.items()
     }
-
-
-def _set_quietly(source: ColumnDataSource, columns: Mapping[str, Any]) -> None:
-    """Keep the server's copy current, for exports, without Bokeh sending it again."""
-    dict.update(source.data, columns)

@@ -79,7 +79,8 @@ class FairPool:
 
 CORES = local_cores()
 
-FRAMES = FairPool("frames", threads=3, share=1)  # a slice of a live run
+FRAMES = FairPool("frames", threads=2, share=1)  # a slice of a live run
+LARGE_FRAMES = FairPool("large", threads=CORES, share=1, niceness=2)  # the same on a large network
 QUICK = FairPool("quick", threads=3, share=1)  # the answer to a control: milliseconds
 SLOW = FairPool("slow", threads=4, share=2, niceness=3)  # networks, layouts, curves, files: seconds
 STUDIES = FairPool("studies", threads=CORES, share=CORES, niceness=5)  # the tasks of studies

@@ -16,7 +16,7 @@ from bokeh.events import ConnectionLost, DocumentReady
 from panel.util import edit_readonly
 from panel.viewable import Viewable
 
-from epidash.dashboard import look
+from epidash.dashboard import look, process, wire
 from epidash.dashboard.components import progress, readouts  # noqa: F401 (see the components package)
 from epidash.dashboard.components.browser import Browser
 from epidash.dashboard.components.toolbar import Action, Toolbar
@@ -108,13 +108,14 @@ class Shell:
 def open_page(settings: Settings | None = None) -> Shell:
     """Fill the document of the session that is starting."""
     pn.extension("katex")
+    process.tune()
     document = pn.state.curdoc
     query = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
     shell = Shell(document, settings or Settings(), query)
     store = shell.store
     # The address bar holds all that a reload needs, so a lost session is ended rather than resumed.
     document.config.update(reconnect_session=False, notify_connection_status=False)
-    document.on_event(DocumentReady, lambda _: store.jobs.release())
+    document.on_event(DocumentReady, lambda _: wire.streamline(document), lambda _: store.jobs.release())
     document.on_event(ConnectionLost, lambda _: store.close())
     document.on_session_destroyed(lambda _: store.close())
     shell.page.server_doc(document, title="epidash", location=False)

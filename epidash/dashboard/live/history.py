@@ -16,17 +16,21 @@ class Window:
         self.start, self.end, self.top = 0.0, 1.0, 1.0
         self._width = 0.0  # the full one, which a new run grows into
 
-    def follow(self, held: Floats, speed: float, floor: float) -> bool:
-        """Make room for `held` (a row of times, then one for each run), and say whether anything moved."""
-        now, width, before = held[0, -1], WINDOW_SECONDS * speed, (self.start, self.end, self.top)
+    def outgrown_by(self, rows: Floats, speed: float) -> bool:
+        """Whether these newest rows (of a time, and a value for each run) call for `follow`."""
+        if rows[-1, 0] > self.end or WINDOW_SECONDS * speed != self._width:
+            return True
+        return self.top < _TOPS[-1] and bool((rows[:, 1:] > 0.97 * self.top).any())
+
+    def follow(self, held: Floats, speed: float, floor: float) -> None:
+        """Make room for `held`: a row of times, then one for each run."""
+        now, width = held[0, -1], WINDOW_SECONDS * speed
         if now > self.end or width != self._width:
             self._width = width
             self.start = max(held[0, 0], now - 0.6 * width) if now > 0.9 * width else held[0, 0]
             self.end = self.start + (width / 2 if now - self.start < 0.45 * width else width)
         highest = max(floor, np.nanmax(held[1:, held[0] >= self.start]))
-        if highest > 0.97 * self.top or (self.start, self.end) != before[:2]:
-            self.top = next((top for top in _TOPS if 1.15 * highest < top), _TOPS[-1])
-        return (self.start, self.end, self.top) != before or held.shape[1] > MAX_POINTS
+        self.top = next((top for top in _TOPS if 1.15 * highest < top), _TOPS[-1])
 
     def visible(self, held: Floats) -> Floats:
         kept = held[:, held[0] >= self.start]

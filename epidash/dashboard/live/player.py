@@ -8,6 +8,7 @@ from epidash.dashboard import pool
 from epidash.dashboard.frames import Frames
 from epidash.dashboard.live.race import Race
 from epidash.dashboard.live.snapshot import Order, Snapshot, take_snapshot
+from epidash.dashboard.setups import SMALL_EDGES
 from epidash.dashboard.store import Store
 
 SAMPLES_PER_SECOND = 40
@@ -34,6 +35,7 @@ class Player:
         self._steps = 0  # samples still owed to the step button
         self._due = 0.0  # samples owed to the clock
         self._last = 0.0
+        self._loop = asyncio.get_running_loop()
         self._timer: asyncio.TimerHandle | None = None
         store.watch(self.wake, "view", "building")
         store.watch(self.refresh, "playing")
@@ -60,7 +62,8 @@ class Player:
             return
         now = time.monotonic()
         if (wait := self._last + self._frames.interval - now) > 0.002 and not self._stale:
-            self._timer = self._timer or store.jobs.later(wait, self._ring)
+            # Ordering a frame changes nothing in the document, so the timer does without its lock.
+            self._timer = self._timer or self._loop.call_later(wait, store.jobs.guarded, self._ring)
             return
         if store.playing:
             gap = self._frames.interval if now - self._last > 1 else now - self._last
@@ -69,9 +72,8 @@ class Player:
             self._due = min(self._steps, _MOST_SAMPLES)
         self._last, self._stale = now, False
         race, order = self._race, self._order(int(self._due))
-        store.jobs.run(
-            "frame", lambda _: take_snapshot(race, order), self._done, failed=self._failed, lane=pool.FRAMES
-        )
+        lane = pool.FRAMES if order.plan.setup.network.n_edges <= SMALL_EDGES else pool.LARGE_FRAMES
+        store.jobs.run("frame", lambda _: take_snapshot(race, order), self._done, failed=self._failed, lane=lane)
 
     def _ring(self) -> None:
         self._timer = None
@@ -79,7 +81,7 @@ class Player:
 
     def _done(self, snapshot: Snapshot) -> None:
         taken = 0 if snapshot.outcome else len(snapshot.rows)
-        self._due = 0 if snapshot.outcome else self._due - taken
+        self._due = 0 if snapshot.outcome else max(self._due - taken, 0)
         self._steps = max(0, self._steps - taken) if snapshot.alive else 0
         self._alive = snapshot.alive
         self._show(snapshot)

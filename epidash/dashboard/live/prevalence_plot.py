@@ -11,7 +11,7 @@ from epidash.arrays import Floats
 from epidash.dashboard import figures
 from epidash.dashboard.components.card import Key, PlotCard
 from epidash.dashboard.frames import Frames
-from epidash.dashboard.live.history import Record, Window
+from epidash.dashboard.live.history import MAX_POINTS, Record, Window
 from epidash.dashboard.live.race import CHOSEN, RUNS, SAME_MEANS, SAME_RATE, Plan
 from epidash.dashboard.live.words import describe_model
 from epidash.dashboard.store import Store
@@ -94,8 +94,9 @@ class PrevalencePlot:
             return
         self._record.add(rows[:, :2])
         frames.append(self.source, dict(zip(_COLUMNS, rows.T, strict=True)))
-        held = np.array([self.source.data[column] for column in _COLUMNS])
-        if self._window.follow(held, speed, floor=self._pin[1][:, 1].max() if self._pin else 0):
+        if self._window.outgrown_by(rows, speed) or len(self.source.data["time"]) > MAX_POINTS:
+            held = np.array([self.source.data[column] for column in _COLUMNS])
+            self._window.follow(held, speed, floor=self._pin[1][:, 1].max() if self._pin else 0)
             frames.replace(self.source, dict(zip(_COLUMNS, self._window.visible(held), strict=True)))
             self._move_axes()
 

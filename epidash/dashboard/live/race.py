@@ -48,6 +48,8 @@ class Race:
         self.twin_rate = math.nan
         self._changes = 0
         self._next_tuning = math.inf
+        self._batch: Floats = np.empty(0)  # the times of the samples under way
+        self._batch_size = 1  # grows while frames are quick
 
     @property
     def chosen(self) -> Simulation:
@@ -74,7 +76,7 @@ class Race:
     def follow(self, plan: Plan) -> str:
         """Take up a plan, and say how: "started", "changed", or "" if the chosen model just goes on."""
         before, self.plan = self.plan, plan
-        outcome = ""
+        outcome, self._batch = "", np.empty(0)
         if before is None or before.attempt != plan.attempt or not self.runs:
             outcome = "started"
         elif before.setup.model != plan.setup.model:
@@ -104,36 +106,61 @@ class Race:
         ]
 
     def advance(self, samples: int, spacing: float, seconds: float) -> Floats:
-        """Rows of `sample`, `spacing` apart. There are fewer than asked for if `seconds` run out first."""
+        """Rows like those of `sample`, `spacing` apart. If `seconds` run out, the next call goes on."""
         deadline = time.perf_counter() + seconds
-        rows: list[list[float]] = []
-        while len(rows) < samples and self.alive:
-            # An unfinished sample may have been for a faster speed.
-            target = max(self.time + spacing, *(run.time for run in self.runs.values()))
-            if not self._reach(target, deadline):
-                break
-            self.time = target
-            rows.append(self.sample())
-        return np.array(rows).reshape(-1, 1 + len(RUNS))
-
-    def _reach(self, target: float, deadline: float) -> bool:
-        while True:
+        rows = np.empty((0, 1 + len(RUNS)))
+        while len(rows) < samples and (self._batch.size or self.alive):
+            if not self._batch.size:
+                self._open_batch(min(samples - len(rows), self._batch_size), spacing)
             # Stopping at these very times keeps a replay the same at any speed.
-            stop = min(target, self._next_tuning, math.inf if self.settled else self._burn_in_end)
-            for run in self.runs.values():
+            stop = min(self._batch[-1], self._next_stop)
+            arrived = self._reach(stop, deadline)
+            if arrived and stop == self._batch[-1]:
+                rows = np.concatenate([rows, self._close_batch()])
+            if arrived and stop == self._next_stop:
+                self._act_at(stop)
+            if not arrived or time.perf_counter() > deadline:
+                self._batch_size = max(self._batch_size // 2, 1)
+                break
+            self._batch_size = min(self._batch_size + 1, samples)
+        return rows
+
+    @property
+    def _next_stop(self) -> float:
+        return min(self._next_tuning, math.inf if self.settled else self._burn_in_end)
+
+    def _open_batch(self, size: int, spacing: float) -> None:
+        """A kernel counts a whole batch in one call, since each call must wait for the interpreter's lock."""
+        latest = max(self.time, *(run.time for run in self.runs.values()))
+        times = latest + spacing * np.arange(1, size + 1)
+        self._batch = times[: max(1, int(np.count_nonzero(times <= self._next_stop)))]
+        for run in self.runs.values():
+            run.take_census(self._batch)
+
+    def _close_batch(self) -> Floats:
+        times, self._batch, nodes = self._batch, np.empty(0), self._setup.network.n_nodes
+        self.time = float(times[-1])
+        counts = [self.runs[k].census if k in self.runs else np.full(times.size, math.nan) for k in RUNS]
+        return np.array([times, *(count / nodes for count in counts)]).T
+
+    def _reach(self, stop: float, deadline: float) -> bool:
+        for name, run in self.runs.items():
+            if name == CHOSEN or run.extinction_time is None:
                 while run.time < stop and not run.advance(stop, work=_WORK):
                     if time.perf_counter() > deadline:
                         return False
-            if stop == self._next_tuning:
-                self._tune_twin()
-            if stop >= self._burn_in_end and not self.settled:
-                self._measure_from(max(stop, self.chosen.time))
-            if stop == target:
-                return True
+        return True
+
+    def _act_at(self, stop: float) -> None:
+        if stop == self._next_tuning:
+            self._tune_twin()
+        if stop >= self._burn_in_end and not self.settled:
+            self._measure_from(max(stop, self.chosen.time))
 
     def _begin(self, initial: Any, now: float) -> None:
         setup, self.runs = self._setup, {}
         self.time = self.changed_at = now
+        self._batch_size = 1
         self.runs[CHOSEN] = self._simulation(CHOSEN, setup.model, initial, now)
         self._measure_from(now)
         self.twin_rate, self._next_tuning = setup.lambda_app or 0.0, math.inf
@@ -155,6 +182,7 @@ class Race:
             self.twin_rate = measured
             if (twin := self.runs.get(SAME_RATE)) and twin.extinction_time is None:
                 self._start_twin(SAME_RATE, twin.states() == 1)
+                self.runs[SAME_RATE].take_census(self._batch)
 
     def _start_twin(self, twin: str, initial: Any) -> None:
         model = self._setup.model

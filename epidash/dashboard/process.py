@@ -1,0 +1,30 @@
+"""Settings of the server's whole process, which keep its pauses short and its memory flat."""
+
+import contextlib
+import ctypes
+import functools
+import gc
+import sys
+from typing import Any
+
+import panel as pn
+from bokeh.settings import settings as bokeh_settings
+
+
+@functools.cache
+def tune() -> None:
+    """Call before the first page is built."""
+    bokeh_settings.perform_document_validation.set_value(False)  # a tenth of the cost of a page
+    pn.config.browser_info = False
+    # A collection stops every visitor. It need not visit the libraries, nor come several times a page.
+    gc.freeze()
+    gc.set_threshold(20_000, 10, 10)
+    if sys.platform == "linux":
+        with contextlib.suppress(AttributeError, OSError):  # not glibc
+            gc.callbacks.append(functools.partial(_give_back, ctypes.CDLL(None).malloc_trim))
+
+
+def _give_back(trim: Any, phase: str, info: dict[str, int]) -> None:
+    """glibc would keep the memory of closed tabs, which Panel collects soon after they go."""
+    if phase == "stop" and info["generation"] == 2 and info["collected"]:
+        trim(0)
