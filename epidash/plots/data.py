@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from epidash.arrays import Floats
-from epidash.laws import Exponential
+from epidash.laws import LAWS
 from epidash.networks import Network
 from epidash.plots import palette
-from epidash.plots.chart import INK, Chart, line, points, span
+from epidash.plots.chart import INK, Chart, bars, line, points, span
 from epidash.timings import Fit
 
 _STEPS = 150
@@ -29,12 +29,13 @@ def degree_chart(table: pd.DataFrame, name: str) -> Chart:
     text = [
         f"Degree {degree:,}: {count:,} of the nodes" for degree, count in zip(degrees, nodes, strict=True)
     ]
+    stems = np.full(len(nodes), np.nan if log else 0)
     return Chart(
         title="Degrees",
         subtitle=name,
         x_label="Degree k",
         y_label="Nodes",
-        layers=[points(degrees, nodes, palette.MODEL, text=text)],
+        layers=[bars(degrees, stems, nodes, palette.MODEL), points(degrees, nodes, palette.MODEL, text=text)],
         log_x=log,
         log_y=log,
         x_range=None if log else (-0.5, 1.05 * degrees.max() + 1),
@@ -58,9 +59,11 @@ def survival_table(samples: Floats, fits: Sequence[Fit]) -> pd.DataFrame:
 
 def survival_chart(table: pd.DataFrame, fits: Sequence[Fit], count: int, name: str) -> Chart:
     floor = 0.5 / count
-    with_memory = sorted(fit.law.name for fit in fits if not isinstance(fit.law, Exponential))
-    styles = dict(zip(with_memory, palette.series(len(with_memory)), strict=True))
-    curves = [(fit.law.name, styles.get(fit.law.name, palette.MEANS_TWIN), fit.law.title) for fit in fits]
+    shaped = [name for name, law in LAWS.items() if law.parameters]
+    styles = dict(zip(shaped, palette.series(len(shaped)), strict=True))
+    # A law whose best shape is the memoryless one would hide the exponential.
+    laws = [fit.law for fit in fits if not (fit.law.parameters and fit.law.erlang_stages == 1)]
+    curves = [(law.name, styles.get(law.name, palette.MEANS_TWIN), law.title) for law in laws]
     return Chart(
         title="Survival of the waiting times",
         subtitle=name,

@@ -1,5 +1,6 @@
 """A Bokeh figure copied into plain data, which another thread can draw while the figure goes on changing."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +10,8 @@ from bokeh import models
 from bokeh.core.property.vectorization import Field, Value
 
 from epidash.plots.palette import Style
+
+SUBSCRIPT = re.compile(r"(?:(?<=[λτφ])|(?<=⟨t))_([A-Za-z]+)")  # as in λ_app
 
 
 @dataclass(frozen=True)

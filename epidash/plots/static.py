@@ -14,14 +14,13 @@ from matplotlib.patches import Patch
 
 from epidash.plots.decoration import log_ticks
 from epidash.plots.palette import LIGHT
-from epidash.plots.sketch import Axis, LegendEntry, Sketch
+from epidash.plots.sketch import SUBSCRIPT, Axis, LegendEntry, Sketch
 from epidash.plots.static_marks import MARKERS, POINTS_PER_PIXEL, dashes, paint, rgba
 
 Typeset = Callable[[str], str]
 
 INCHES, DOTS_PER_INCH = (6.4, 4.4), 300
 _LETTERS_ACROSS = 84  # of the legend's type
-_SUBSCRIPT = re.compile(r"(?:(?<=[λτφ])|(?<=⟨t))_([A-Za-z]+)")
 _STYLE: dict[Any, Any] = {
     "font.size": 11,
     "legend.fontsize": 9.5,
@@ -53,13 +52,13 @@ def _printable(text: str) -> str:
 
 
 def _with_formulas(text: str) -> str:
-    return _SUBSCRIPT.sub(r"$_{\1}$", _printable(text).replace("$", r"\$"))
+    return SUBSCRIPT.sub(r"$_{\1}$", _printable(text).replace("$", r"\$"))
 
 
 def _with_subscripts(svg: str) -> str:
     """matplotlib's own formulas would break each label into single letters."""
     lowered = r'<tspan dy="0.3em" font-size="75%">\1</tspan><tspan dy="-0.225em">' + "\u200b</tspan>"
-    return re.sub(r"(?<=>)[^<>]+(?=</text>)", lambda text: _SUBSCRIPT.sub(lowered, text[0]), svg)
+    return re.sub(r"(?<=>)[^<>]+(?=</text>)", lambda text: SUBSCRIPT.sub(lowered, text[0]), svg)
 
 
 def _figure(sketch: Sketch, typeset: Typeset) -> Figure:
@@ -75,8 +74,8 @@ def _figure(sketch: Sketch, typeset: Typeset) -> Figure:
     axes.set(xlim=sketch.x.limits, ylim=sketch.y.limits)
     _label(axes.xaxis, axes.spines["bottom"], sketch.x, typeset)
     _label(axes.yaxis, axes.spines["left"], sketch.y, typeset)
-    heading = f"{sketch.title}: {sketch.subtitle}" if sketch.subtitle else sketch.title
-    axes.set_title(typeset(textwrap.fill(heading, 60)), fontsize=12, fontweight="bold", pad=10)
+    figure.suptitle(typeset(textwrap.fill(sketch.title, 60)), fontsize=12.5, fontweight="bold")
+    axes.set_title(typeset(textwrap.fill(sketch.subtitle, 75)), fontsize=10, color=LIGHT.muted)
     _add_legend(figure, sketch, typeset)
     return figure
 

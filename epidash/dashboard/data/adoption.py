@@ -7,7 +7,7 @@ from functools import partial
 
 from epidash.dashboard.components import report
 from epidash.dashboard.components.report import Button, Row
-from epidash.dashboard.data.analysis import Analysis
+from epidash.dashboard.data.analysis import Analysis, written
 from epidash.dashboard.live.words import describe_law
 from epidash.laws import Empirical, Exponential, Law
 from epidash.scenario import Scenario
@@ -51,11 +51,11 @@ class Offer:
     def describe(self) -> list[list[str]]:
         """The name, own mean and ΔAIC of each law."""
         analysis = self.analysis
-        rows = [["The data (empirical)", f"{analysis.empirical.mean:.4g}", "–"]]
+        rows = [["The data (empirical)", written(analysis.empirical.mean), "–"]]
         for law, fit in zip(self.laws[1:], analysis.fits, strict=True):
             name = describe_law(law) + (", at its limit" if fit.at_limit else "")
             excess = fit.aic - analysis.fits[0].aic
-            rows.append([name[0].upper() + name[1:], f"{fit.law.mean:.4g}", f"{excess:,.1f}"])
+            rows.append([name[0].upper() + name[1:], written(fit.law.mean), f"{excess:,.1f}"])
         return rows
 
     def table(

@@ -20,7 +20,7 @@ _SURVIVAL = (
 )
 _EFFECT = (
     "The infection rate that these gaps amount to when they are stretched to each mean, on the present "
-    "network, with exponential recovery and the renewal rule. The distance from λ_app to the dotted line "
+    "network, with exponential recovery and the renewal rule. λ_app is the theory for low prevalence. The distance from λ_app to the dotted line "
     "is what their memory does."
 )
 _POINTS = 25
@@ -69,16 +69,15 @@ class Effect:
 
     def __str__(self) -> str:
         mean, rate = self.question.mean or self.question.analysis.empirical.mean, self.rates[0]
-        setting = (
-            f"With a mean gap of {mean:.4g} and an infectious period of {self.question.recovery_mean:.4g}"
-        )
+        period = self.question.recovery_mean
+        setting = f"With a mean gap of {written(mean)} and an infectious period of {written(period)}"
         if math.isnan(rate):
             return f"{setting}, a link would fire too often to simulate. Choose a longer mean."
         if rate * mean < 1e-3:
             return f"{setting}, a link hardly ever fires in time. Are the two in the same unit?"
         return (
-            f"{setting}, these gaps give λ_app = {rate:.3g}: {rate * mean:.3g} times the {1 / mean:.3g} "
-            "that gaps without memory would give."
+            f"{setting}, these gaps give λ_app = {rate:.3g}, which is {rate * mean:.3g} times the rate of "
+            f"gaps without memory, {1 / mean:.3g}."
         )
 
 
@@ -86,12 +85,16 @@ def rounded(value: float) -> float:
     return float(f"{value:.4g}")
 
 
+def written(value: float) -> str:
+    return f"{value:,.0f}" if 1000 <= value < 1e9 else f"{value:.4g}"
+
+
 def analyse(name: str, contents: bytes, column: str) -> Analysis:
     timings = read_timings(contents, name=name, column=column or None)
     samples = timings.samples
     fits = fit_laws(samples) if np.ptp(samples) > 0 else []
     table = charts.survival_table(samples, fits)
-    survival = Plot(charts.survival_chart(table, fits, len(samples), name), _SURVIVAL, "survival", table)
+    survival = Plot(charts.survival_chart(table, fits, len(samples), name), _SURVIVAL, "half", table)
     median = float(np.median(samples))
     return Analysis(
         name, contents, column, timings, Empirical(samples), fits, burstiness(samples), median, survival
@@ -109,5 +112,5 @@ def answer(question: Question, job: Job) -> Effect:
     table = pd.DataFrame([rates(laws[0].with_mean(gap)) for gap in gaps], columns=["lambda_app", "lambda_mf"])
     table.insert(0, "mean_gap", gaps)
     table["inverse_mean_gap"] = 1 / gaps
-    plot = Plot(charts.effect_chart(table, mean), _EFFECT, "effect", table)
+    plot = Plot(charts.effect_chart(table, mean), _EFFECT, "half", table)
     return Effect(question, [rates(law)[0] for law in laws], plot)

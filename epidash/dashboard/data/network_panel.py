@@ -140,7 +140,7 @@ class NetworkPanel:
     def _describe(self, network: Network) -> None:
         def describe(_: object) -> tuple[Summary, list[Plot], list[Any]]:
             table = degree_table(network)
-            plots = [Plot(degree_chart(table, network.name), _DEGREES, "degrees", table)]
+            plots = [Plot(degree_chart(table, network.name), _DEGREES, "half", table)]
             return network.summary, plots, self.board.prepare(plots)
 
         def show(outcome: tuple[Summary, list[Plot], list[Any]]) -> None:

@@ -13,7 +13,7 @@ from epidash.dashboard.components.report import Button, Report
 from epidash.dashboard.components.upload import Upload
 from epidash.dashboard.data import needs
 from epidash.dashboard.data.adoption import Offer
-from epidash.dashboard.data.analysis import Analysis, Effect, Question, analyse, answer, rounded
+from epidash.dashboard.data.analysis import Analysis, Effect, Question, analyse, answer, rounded, written
 from epidash.dashboard.jobs import Job
 from epidash.dashboard.store import Store
 from epidash.dashboard.studies.board import Board, Plot
@@ -70,8 +70,9 @@ class TimingsPanel:
             margin=(0, 0, 8, 0),
         )
         self._form = Form(store, self._choose)
-        parts = self._top, self.upload, self._facts, self._form, self._laws
+        parts = self._top, self.upload, self._facts, self._form
         self.layout = pn.Column(*parts, css_classes=["panel"], margin=0)
+        self.laws_layout = pn.Column(self._laws, css_classes=["panel"], margin=0)
 
     @property
     def offer(self) -> Offer | None:
@@ -220,6 +221,7 @@ class TimingsPanel:
         )
         self._draw_controls()
         self._laws.show(
+            report.heading("Fitted laws", f"any can be the {self._role} law"),
             offer.table(store.scenario, self.effect.rates if self.effect else (), self._adopt)
             if offer
             else {},
@@ -257,8 +259,8 @@ def _facts(analysis: Analysis) -> list[report.Block]:
     timings = analysis.timings
     numbers = {
         "Gaps" if timings.kind == "contacts" else "Times": f"{len(timings.samples):,}",
-        "Mean": f"{analysis.empirical.mean:.5g}",
-        "Median": f"{analysis.median:.5g}",
+        "Mean": written(analysis.empirical.mean),
+        "Median": written(analysis.median),
         "Burstiness, −1 to 1": f"{analysis.burstiness:.2f}".replace("-", "−"),
     }
     unfitted = [] if analysis.fits else ["Every time is the same, so there is no shape to fit."]

@@ -36,7 +36,6 @@ class DataView(View):
             "Survival of the waiting times",
             _INVITATION,
             table=pd.DataFrame,
-            css_classes=["invitation"],
         )
         self._invitation.show_message(_INVITATION)
         self._grid = pn.Column(sizing_mode="stretch_both", stylesheets=[_GRID])
@@ -96,8 +95,14 @@ class DataView(View):
     def _arrange(self) -> None:
         self.timings.offer_contacts(self.network.contact_file)
         self.cards = [*self.network.board.cards, *self.timings.board.cards]
-        shown = self.cards if self.timings.board.cards else [*self.cards, self._invitation]
-        wanted = [self.network.layout, self.timings.layout, *(card.__panel__() for card in shown)]
+        degrees, timed = (
+            [card.__panel__() for card in part.board.cards] for part in (self.network, self.timings)
+        )
+        if timed:
+            below = [timed[0], self.timings.laws_layout, *degrees, *timed[1:]]
+        else:
+            below = [*degrees, self._invitation.__panel__()]
+        wanted = [self.network.layout, self.timings.layout, *below]
         if wanted != list(self._grid.objects):
             self._grid.objects = wanted
 

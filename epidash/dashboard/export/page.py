@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import jinja2
+from markupsafe import Markup, escape
 
 from epidash.dashboard.export import cards
 from epidash.dashboard.jobs import Job
 from epidash.dashboard.link import write_link
 from epidash.dashboard.views import VIEWS, View
 from epidash.errors import InputError
-from epidash.plots.sketch import Sketch
+from epidash.plots.sketch import SUBSCRIPT, Sketch
 from epidash.version import __version__
 
 if TYPE_CHECKING:
@@ -60,4 +61,8 @@ def _html(figures: Sequence[_Figure], words: Mapping[str, object], job: Job) -> 
         csv = base64.b64encode(cards.csv_file(figure.table)).decode()
         drawn.append({**vars(figure), "svg": svg[svg.index("<svg") :], "csv": csv})
     template = jinja2.Template(_TEMPLATE.read_text("utf-8"), autoescape=True, trim_blocks=True)
-    return template.render(figures=drawn, version=__version__, **words)
+    return template.render(figures=drawn, version=__version__, typeset=_typeset, **words)
+
+
+def _typeset(text: str) -> Markup:
+    return Markup(SUBSCRIPT.sub(r"<sub>\1</sub>", str(escape(text))))

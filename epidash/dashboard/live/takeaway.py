@@ -23,6 +23,6 @@ def script(store: Store, averaged: Snapshot | None) -> str:
 def facts(readings: Readings) -> dict[str, str]:
     shown = ((tile, *readings[tile["key"]][:2]) for tile in TILES if tile["key"] in readings)
     return {
-        f"{tile['title'].capitalize()} {tile['symbol']}": f"{value} ({remark})" if remark else value
+        f"{tile['title'].capitalize()} {tile['symbol']}": f"{value}; {remark}" if remark else value
         for tile, value, remark in shown
     }
