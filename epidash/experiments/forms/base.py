@@ -82,10 +82,9 @@ def curve_values(options: Options) -> list[Any] | None:
     if options["vary"] == "rule":
         return list(options["values"]) or None
     whole = options["vary"] == "stages"
+    name = f"Each number of stages, unless it is {FIXED!r}," if whole else "Each shape"
     return [
-        FIXED
-        if whole and text.lower() in (FIXED, "inf")
-        else parse_number("Each of the values", text, whole=whole)
+        FIXED if whole and text.lower() in (FIXED, "inf") else parse_number(name, text, whole=whole)
         for text in options["values"]
     ] or None
 
