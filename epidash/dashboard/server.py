@@ -18,6 +18,7 @@ from panel.io.state import set_curdoc
 from epidash.dashboard.settings import Settings
 from epidash.dashboard.shell import open_page
 from epidash.errors import InputError, whole_number
+from epidash.lessons import read_catalogue
 
 LOOPBACK, EVERY_INTERFACE = "127.0.0.1", "0.0.0.0"
 
@@ -51,7 +52,7 @@ def serve(
         raise InputError(f"The port must be at most 65535, not {port}.")
     if lessons is not None and not Path(lessons).is_dir():
         raise InputError(f"There is no folder of lessons at {str(lessons)!r}.")
-    folder = None if lessons is None else Path(lessons).resolve()
+    folder = Settings().lessons if lessons is None else Path(lessons).resolve()
     settings = Settings(classroom, folder, scheduler or Settings().scheduler)
     address = address or (EVERY_INTERFACE if classroom else LOOPBACK)
     with contextlib.suppress(KeyboardInterrupt):
@@ -107,6 +108,7 @@ def own_origins(shared: list[str], port: int, *, classroom: bool) -> list[str]:
 
 def greeting(local: str, shared: list[str], port: int, settings: Settings) -> Iterator[str]:
     yield f"epidash is running at {local} (Ctrl-C stops it)."
+    yield from read_catalogue(settings.lessons).problems
     if not settings.classroom:
         return
     links = [f"http://{address}:{port}/" for address in shared]

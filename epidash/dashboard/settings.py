@@ -61,10 +61,16 @@ CLASSROOM_LIMITS = Limits(
 )
 
 
+def _lessons_folder() -> Path | None:
+    """From the environment, since `panel serve app.py` has no --lessons."""
+    return Path(text).expanduser() if (text := os.environ.get("EPIDASH_LESSONS")) else None
+
+
 @dataclass(frozen=True)
 class Settings:
     classroom: bool = False
-    lessons: Path | None = None  # a folder of the lecturer's own lessons
+    #: A folder of the lecturer's own lessons.
+    lessons: Path | None = field(default_factory=_lessons_folder)
     #: The address of a Dask scheduler for studies.
     scheduler: str | None = field(default_factory=lambda: os.environ.get(SCHEDULER_VARIABLE))
 

@@ -28,6 +28,7 @@ from epidash.dashboard.views import VIEWS, View, build_view
 
 # "module:function", in the order of their buttons.
 EXTENSIONS = [
+    "epidash.dashboard.lessons:install",
     "epidash.dashboard.export.menu:add_menu",
     "epidash.dashboard.data.needs:lead_to_uploads",
 ]
@@ -35,19 +36,13 @@ EXTENSIONS = [
 SIDEBAR_WIDTH = 300
 
 _STAGE = ":host { overflow: auto; min-width: 0; container-type: size; }"
-_BODY = """
-.aside { flex: none !important; width: calc(330px * var(--scale, 1)) !important; overflow: auto; }
-@media (max-width: 1000px) {
-  :host { flex-direction: column-reverse !important; }
-  .stage { flex: 1 1 0 !important; height: auto !important; width: 100% !important; }
-  .aside { width: 100% !important; height: auto !important; max-height: 40%; }
-}
-"""
+_BODY = (look.FOLDER / "body.css").read_text("utf-8")
 
 
 class Shell:
     def __init__(self, document: Document, settings: Settings, query: Mapping[str, str]) -> None:
         self.store = store = Store(document, settings)
+        self.query = query  # of the link that opened the page
         open_link(store, query)
         self.views: dict[str, View] = {}  # those built so far
         self._areas: dict[str, Viewable] = {}
@@ -57,6 +52,7 @@ class Shell:
         self._tabs = Toolbar(store, tabs, look="tabs", align="center", sizing_mode="stretch_width")
         self._stage = pn.Column(sizing_mode="stretch_both", css_classes=["stage"], stylesheets=[_STAGE])
         self._aside = pn.Column(visible=False, sizing_mode="stretch_height", css_classes=["aside"])
+        self._body = pn.Row(self._stage, self._aside, sizing_mode="stretch_both", stylesheets=[_BODY])
         self._show_view()
         self.page = pmui.Page(
             title="epidash",
@@ -65,7 +61,7 @@ class Shell:
             site_url="",
             header=[self._tabs, self.actions, Browser(store)],
             sidebar=[self.sidebar],
-            main=[pn.Row(self._stage, self._aside, sizing_mode="stretch_both", stylesheets=[_BODY])],
+            main=[self._body],
             sidebar_width=SIDEBAR_WIDTH,
             sidebar_resizable=False,
             dark_theme=store.dark,
@@ -88,9 +84,11 @@ class Shell:
         """The view on screen."""
         return self.views[self.store.view]
 
-    def show_aside(self, panel: Viewable | None) -> None:
-        """Put a panel beside the view, or above it on a narrow screen. None removes it."""
-        self._aside.param.update(objects=[] if panel is None else [panel], visible=panel is not None)
+    def show_aside(self, panel: Viewable | None, *, cover: bool = False) -> None:
+        """Put a panel beside the view (above it on a narrow screen), or in its place. None removes it."""
+        if (objects := [] if panel is None else [panel]) != self._aside.objects:
+            self._aside.param.update(objects=objects, visible=bool(objects))
+        self._body.css_classes = ["covered"] if cover else []
 
     def _show_view(self) -> None:
         key = self.store.view
@@ -107,7 +105,7 @@ class Shell:
 
 def open_page(settings: Settings | None = None) -> Shell:
     """Fill the document of the session that is starting."""
-    pn.extension("katex")
+    pn.extension()
     process.tune()
     document = pn.state.curdoc
     query = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}

@@ -72,7 +72,7 @@ export function render({model, el, view}) {
     addressTimer = setTimeout(() => { addressTimer = null; writeAddress() }, 150)
   }
 
-  const present = () => document.documentElement.toggleAttribute("data-presenting", model.presenting)
+  const present = () => setPresenting(model.presenting)
 
   for (const [property, follow] of Object.entries({query: writeAddress, notices: drawNotices, presenting: present})) {
     model.on(property, follow)

@@ -16,7 +16,7 @@ class Browser(JSComponent):
     notices = param.List()
     presenting = param.Boolean()
 
-    _esm = script("browser")
+    _esm = script("projector", "browser")
     _stylesheets = styles("browser")
 
     def __init__(self, store: Store) -> None:

@@ -1,6 +1,7 @@
 const DASHES = {dashed: "6 4", dotted: "2 3", dashdot: "6 3 2 3", dotdash: "2 3 6 3"}
 const MARKERS = {
   diamond: "M11 0l5 6-5 6-5-6z", triangle: "M11 1l6 10h-12z", inverted_triangle: "M11 11l6-10h-12z", square: "M7 2h8v8h-8z",
+  x: "M6 2.5l1.5-1.5 3.5 3.5 3.5-3.5 1.5 1.5-3.5 3.5 3.5 3.5-1.5 1.5-3.5-3.5-3.5 3.5-1.5-1.5 3.5-3.5z",
   hex: "M6 6l2.5-4.3h5l2.5 4.3-2.5 4.3h-5z", plus: "M9 1h4v3h3v4h-3v3h-4v-3h-3v-4h3z",
   star: "M11 0l1.5 4.2h4.5l-3.6 2.8 1.3 4.4-3.7-2.6-3.7 2.6 1.3-4.4-3.6-2.8h4.5z",
 }

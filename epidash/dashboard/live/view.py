@@ -66,7 +66,8 @@ class LiveView(View):
         tiles = Readouts(
             tiles=readings.TILES, margin=0, sizing_mode="stretch_width", css_classes=["readouts"]
         )
-        return pn.Column(tiles, *self.cards, sizing_mode="stretch_both", stylesheets=[_GRID])
+        self.grid = pn.Column(tiles, *self.cards, sizing_mode="stretch_both", stylesheets=[_GRID])
+        return self.grid
 
     def uses(self, field: Field) -> bool:
         return True

@@ -85,6 +85,11 @@ class StudyView(View):
     def script(self) -> str:
         return self.form.script(self.store.scenario, self.options.values)
 
+    def start(self) -> None:
+        """Run the study however long it is, unless it is running or has finished."""
+        if not ((current := self._current) and (self.running or current.progress.complete)):
+            self._run_now()
+
     @property
     def running(self) -> bool:
         return self._busy("run")

@@ -1,0 +1,40 @@
+// Presentation mode in the plots. Their type is sized in em, and so follows the page. Lines and markers are
+// sized in pixels, so they are enlarged as Bokeh paints them: every plot follows, at no cost to the server,
+// and an exported figure is the same in both modes.
+const LINE_SCALE = 1.8, MARKER_SCALE = 1.4
+
+const isPresenting = () => document.documentElement.hasAttribute("data-presenting")
+
+function enlargeWhenPresenting() {
+  const {LineScalar, LineVector} = Bokeh.require("core/visuals/line")
+  for (const [{prototype}, name] of [[LineScalar, "set_value"], [LineVector, "set_vectorize"]]) {
+    const plain = prototype[name]
+    prototype[name] = function (context, index) {
+      plain.call(this, context, index)
+      if (!isPresenting()) return
+      context.lineWidth *= LINE_SCALE
+      context.setLineDash(context.getLineDash().map((length) => length * LINE_SCALE))
+    }
+  }
+  const {prototype} = Bokeh.require("models/glyphs/scatter").ScatterView
+  const paint = prototype._paint
+  prototype._paint = function (context, indices, data) {
+    const size = data?.size ?? this.size
+    // Sizes that come from data, as a network's nodes do, have been fitted to the room.
+    const enlarge = isPresenting() && size.is_Scalar()
+    paint.call(this, context, indices, enlarge ? {...data, size: size.map((value) => value * MARKER_SCALE)} : data)
+  }
+  return true
+}
+
+function setPresenting(presenting) {
+  if (presenting == isPresenting()) return
+  window.epidashProjector ??= enlargeWhenPresenting()
+  document.documentElement.toggleAttribute("data-presenting", presenting)
+  for (const view of Bokeh.index.all_views()) {
+    if (view.request_repaint && view.model.renderers) {
+      view.invalidate_layout()
+      view.request_repaint()
+    }
+  }
+}

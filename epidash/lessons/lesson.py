@@ -1,0 +1,147 @@
+"""One lesson file: its steps, each a scenario, a prediction and an explanation."""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from epidash.errors import InputError, did_you_mean
+from epidash.experiments.forms import FORMS
+from epidash.lessons.prose import Node, parse_prose
+from epidash.scenario import Field, Scenario
+from epidash.scenario.field import as_text, parse_list, parse_number, shorten
+from epidash.scenario.formats import flatten, parse_toml
+
+LIVE, TIMELINE = "live", "timeline"
+PLOTS = ("prevalence", "network", "ages", "rates", "star", TIMELINE)
+MOST_PLOTS, MOST_CHOICES = 3, 8
+
+_LESSON_KEYS = ("version", "title", "settings", "step")
+_STEP_KEYS = ("view", "plots", "text", "question", "choices", "answer", "explanation", "settings")
+# These only choose what a view shows, and the view checks their values.
+DISPLAY_KEYS = ("live.twins", "live.ages", "collapse.axis")
+
+
+@dataclass(frozen=True)
+class Step:
+    """`link` holds the views' own keys of the address bar, and `answer` is a place in `choices`."""
+
+    view: str
+    scenario: Scenario
+    link: dict[str, str]
+    plots: tuple[str, ...]
+    text: list[Node]
+    question: list[Node]
+    choices: list[list[Node]]
+    answer: int | None
+    explanation: list[Node]
+
+
+@dataclass(frozen=True)
+class Lesson:
+    title: str
+    steps: tuple[Step, ...]
+
+
+def read_lesson(source: str | bytes) -> Lesson:
+    """Read the contents of a lesson file."""
+    tables = parse_toml(source, "lesson")
+    _check_keys(tables, _LESSON_KEYS)
+    title = " ".join(_text(tables, "title").split())
+    steps = tables.get("step")
+    if not (isinstance(steps, list) and steps and all(isinstance(step, dict) for step in steps)):
+        raise InputError("A lesson needs one or more steps, each under a line [[step]].")
+    with _within("[settings]"):
+        scenario, link = _settings(tables, Scenario())
+    read = []
+    for number, step in enumerate(steps, 1):
+        with _within(f"Step {number}"):
+            read.append(_step(step, scenario, link))
+    return Lesson(title, tuple(read))
+
+
+def _step(table: Mapping[str, Any], base: Scenario, base_link: Mapping[str, str]) -> Step:
+    _check_keys(table, _STEP_KEYS)
+    view = _one_of("view", table.get("view", LIVE), (LIVE, *FORMS))
+    plots = [_one_of("Each plot", name, PLOTS) for name in parse_list("plots", table.get("plots", ()))]
+    if plots and view != LIVE:
+        raise InputError(f"plots chooses among those of the live view. Remove it for the {view} view.")
+    if len(plots) > MOST_PLOTS:
+        raise InputError(f"plots takes at most {MOST_PLOTS} names. Leave it out to show the whole view.")
+
+    choices = table.get("choices", [])
+    if not isinstance(choices, list) or len(choices) > MOST_CHOICES:
+        raise InputError(f"choices must be a list of at most {MOST_CHOICES}, such as ['Yes', 'No'].")
+    answer = parse_number("answer", table["answer"], whole=True) if "answer" in table else None
+    if answer is not None and not 1 <= answer <= len(choices):
+        raise InputError(f"answer is {answer}, but it counts from 1 and there are {len(choices)} choices.")
+
+    scenario, link = _settings(table, base)
+    return Step(
+        view,
+        scenario,
+        {**base_link, **link},
+        tuple(dict.fromkeys(plots)),
+        _prose(table, "text") if table.get("text", "") != "" else [],
+        _prose(table, "question"),
+        [_prose({"choices": choice}, "choices") for choice in choices],
+        None if answer is None else answer - 1,
+        _prose(table, "explanation"),
+    )
+
+
+def _settings(table: Mapping[str, Any], base: Scenario) -> tuple[Scenario, dict[str, str]]:
+    """The keys are those of the address bar: the scenario's, and "<view>.<setting>"."""
+    if not isinstance(settings := table.get("settings", {}), dict):
+        raise InputError("settings must be a table, with lines such as infection.shape = 2.")
+    changes, link = {}, {}
+    for key, value in flatten(settings).items():
+        view, _, name = key.partition(".")
+        if key in DISPLAY_KEYS:
+            link[key] = as_text(parse_list(key, value))
+        elif view in FORMS and name in (fields := {field.key: field for field in FORMS[view].fields}):
+            with _within(view):
+                link[key] = as_text(fields[name].parse(value))
+        elif view in (LIVE, *FORMS):
+            known = [f"{view}.{field.key}" for field in FORMS[view].fields] if view in FORMS else []
+            nearest = did_you_mean(key[:100], [*known, *DISPLAY_KEYS])
+            raise InputError(f"There is no setting {shorten(key)}.{nearest}")
+        elif key in (*_LESSON_KEYS, *_STEP_KEYS):  # in TOML, a line joins the last table above it
+            raise InputError(f"{key} is not a setting. Move it above the line that opens the settings.")
+        else:
+            changes[key] = value
+    return base.replace(changes), link
+
+
+def _one_of(name: str, value: object, choices: Collection[str]) -> str:
+    return Field(name, "", "", "choice", "", dict.fromkeys(choices, "")).parse(value)
+
+
+def _check_keys(table: Mapping[str, Any], known: Collection[str]) -> None:
+    for key in table:
+        if key not in known:
+            way_out = did_you_mean(key[:100].lower(), known) or f" The keys here are {', '.join(known)}."
+            raise InputError(f"There is no key {shorten(key)}.{way_out}")
+
+
+def _text(table: Mapping[str, Any], key: str) -> str:
+    value = table.get(key, "")
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise InputError(f"{key} must be text in quotes, not {shorten(value)}.")
+    if not (text := str(value).strip()):
+        raise InputError(f"{key} is missing or empty.")
+    return text
+
+
+def _prose(table: Mapping[str, Any], key: str) -> list[Node]:
+    text = _text(table, key)
+    with _within(key):
+        return parse_prose(text)
+
+
+@contextmanager
+def _within(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
