@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Mapping
+from pathlib import PurePath
 from typing import Any
 
 from epidash.engine.start import Hubs
@@ -35,7 +36,7 @@ def build_network(values: Values, files: Files) -> Network:
         contents = _contents(values, "network.file", files)
         return read_network(
             contents,
-            name=values["network.file"],
+            name=PurePath(values["network.file"]).name,  # as a script that reads it would have it
             columns=values["network.columns"] or None,
             largest_component=values["network.largest_component"],
         )

@@ -66,6 +66,19 @@ def test_a_scenario_finds_its_files_beside_it(capsys):
     assert "5 nodes, 4 edges" in capsys.readouterr().out
 
 
+def test_a_study_of_a_file_matches_the_library_and_keeps_its_name_as_text():
+    name = "=1+1<img src=x>.csv"
+    Path("contacts.csv").rename(name)
+    options = ["--columns", "from,to", "--rates", "3", "--values", "2", "--set", "t_max=5", "--quiet"]
+    for path in (name, f"./{name}"):  # the second finds the folder of the first
+        assert main(["collapse", "--network", path, *options, "--out", "out"]) == 0
+    network = ed.read_network(name, columns="from,to")
+    table, saved = ed.collapse(network, values=[2], rates=[3], t_max=5), pd.read_csv("out/collapse.csv")
+    assert saved["prevalence"].tolist() == pytest.approx(table["prevalence"].tolist(), rel=1e-12)
+    assert set(saved["network"]) == {f"'{name}"}
+    assert "<img src=x>" not in Path("out/figure.html").read_text(encoding="utf-8")
+
+
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
 def test_the_example_scenarios_run(example, capsys):
     assert main(["run", str(example), "--set", "t_max=2"]) == 0
@@ -137,6 +150,6 @@ def test_a_study_resumes_after_ctrl_c_and_after_a_kill():
     assert main([*study, "--out", "broken"]) == main([*study, "--out", "whole"]) == 0
     for name in ("collapse.csv", "quality.csv"):
         assert Path("broken", name).read_bytes() == Path("whole", name).read_bytes()
-    page = Path("broken/figure.html").read_text()
+    page = Path("broken/figure.html").read_text(encoding="utf-8")
     assert "Steady prevalence" in page and not re.search(r"<(script|link)[^>]+(src|href)=.http", page)
     assert main([*study, "--seed", "2", "--out", "whole"]) == 2
