@@ -1,33 +1,54 @@
 """Wall-clock times of the default studies, and what a second worker gains. Prints a Markdown table."""
 
+import asyncio
 import os
 import platform
+import sys
 import time
-from collections.abc import Callable
+from pathlib import Path
 
 from epidash.experiments.collapse import CollapseStudy
 from epidash.experiments.executors import local_cores, open_executor
-from epidash.experiments.runner import Progress, run_study
+from epidash.experiments.runner import run_study
 from epidash.experiments.stars import LEAVES, StarsStudy
 from epidash.experiments.study import Study
 from epidash.theory import star
 
-REPEATS = 2
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from tests.dashboard.visitors import Visitor
+
+REPEATS = 3
 
 
-def timed(make: Callable[[], Study], workers: int) -> tuple[float, float]:
-    """Seconds to the first result and to the finished tables, planning included."""
-    for function in vars(star).values():  # exact lifetimes are remembered between calls
+def forget_exact_lifetimes() -> None:
+    for function in vars(star).values():
         getattr(function, "cache_clear", lambda: None)()
-    started, moments = time.perf_counter(), []
 
-    def note(_: Progress) -> None:
-        moments.append(time.perf_counter() - started)
 
+def in_library(study: Study, workers: int) -> float:
+    """Seconds to the finished tables."""
+    forget_exact_lifetimes()
+    started = time.perf_counter()
     with open_executor(workers=workers) as executor:
-        study = make()
-        study.tables(run_study(study, executor, on_progress=note).results)
-    return moments[0], time.perf_counter() - started
+        study.tables(run_study(study, executor).results)
+    return time.perf_counter() - started
+
+
+def in_dashboard(name: str) -> tuple[float, float]:
+    """Seconds from choosing the view's tab until the server has drawn the first points, and all of them."""
+    forget_exact_lifetimes()
+    loop = asyncio.new_event_loop()
+    visitor = Visitor(loop, {}).settle()
+    started = time.perf_counter()
+    visitor.do(lambda: setattr(visitor.store, "view", name))
+    view = visitor.shell.view
+    visitor.wait(lambda: view.tables and len(view.tables[name]))
+    first = time.perf_counter() - started
+    visitor.wait(lambda: view.strip.status["text"].startswith("Finished"))
+    last = time.perf_counter() - started
+    visitor.store.close()
+    loop.close()
+    return first, last
 
 
 def seconds_to_cancel() -> float:
@@ -38,29 +59,25 @@ def seconds_to_cancel() -> float:
     return time.perf_counter() - asked
 
 
-def default_stars() -> Study:
-    return StarsStudy(survival_leaves=LEAVES)
-
-
 def main() -> None:
-    timed(lambda: CollapseStudy(points=2, t_max=2), 2)  # compile, or load the compiled kernels
-    timed(lambda: StarsStudy(leaves=3, survival_leaves=3, runs=20), 2)
-    pairs = [(timed(CollapseStudy, 1), timed(CollapseStudy, 2)) for _ in range(REPEATS)]
-    alone, (first, together) = (
-        min(one[1] for one, _ in pairs),
-        min((two for _, two in pairs), key=lambda two: two[1]),
-    )
-    stars = min(timed(default_stars, 2)[1] for _ in range(REPEATS))
+    in_library(CollapseStudy(points=2, t_max=2), 2)  # compile, or load the compiled kernels
+    in_library(StarsStudy(leaves=3, survival_leaves=3, runs=20), 2)
+    pairs = [[in_library(CollapseStudy(), workers) for workers in (1, 2)] for _ in range(REPEATS)]
+    alone, together = map(min, zip(*pairs, strict=True))
+    stars = min(in_library(StarsStudy(survival_leaves=LEAVES), 2) for _ in range(REPEATS))
+    (first_drawn, all_drawn), (_, stars_drawn) = in_dashboard("collapse"), in_dashboard("stars")
     rows = [
-        ("default collapse, first point", f"{first:.2f} s", "≤ 2 s"),
-        ("default collapse, complete", f"{together:.1f} s", "≤ 20 s"),
-        ("default star curves, with survival", f"{stars:.1f} s", "≤ 3 s"),
-        ("collapse on 2 workers against 1", f"{alone / together:.2f}×", "≥ 1.8×"),
-        ("cancelling", f"{seconds_to_cancel():.2f} s", "≤ 1 s"),
+        ("default collapse in the dashboard, first points", f"{first_drawn:.2f} s", "≤ 2 s"),
+        ("default collapse in the dashboard, complete", f"{all_drawn:.1f} s", "≤ 20 s"),
+        ("default collapse in the library", f"{together:.1f} s", "≤ 20 s"),
+        ("default star and survival curves in the dashboard", f"{stars_drawn:.1f} s", "≤ 3 s"),
+        ("default star and survival curves in the library", f"{stars:.1f} s", "≤ 3 s"),
+        ("default collapse, 2 workers against 1", f"{alone / together:.2f}×", "≥ 1.8×"),
+        ("cancelling, until the workers have stopped", f"{seconds_to_cancel():.2f} s", "≤ 1 s"),
     ]
     load = f", load {os.getloadavg()[0]:.1f}" if hasattr(os, "getloadavg") else ""
-    print(f"{platform.machine()}, {local_cores()} cores{load}; best of {REPEATS}, kernels already compiled\n")
-    print("| what, on 2 workers | measured | target |\n|---|---|---|")
+    print(f"{platform.machine()}, {local_cores()} cores{load}; library times are the best of {REPEATS}\n")
+    print("| what | measured | target |\n|---|---|---|")
     for row in rows:
         print(f"| {' | '.join(row)} |")
 

@@ -30,7 +30,7 @@ class Progress:
         if self.complete:
             return f"Finished in {_duration(self.elapsed)}"
         left = "starting" if self.remaining is None else f"about {_duration(self.remaining)} left"
-        return f"{self.fraction:.0%}, {left}"
+        return f"{min(self.fraction, 0.99):.0%}, {left}"
 
 
 def run_study(

@@ -23,7 +23,7 @@ from epidash.theory.star import growth_exponent, growth_rate, log_asymptote
 if TYPE_CHECKING:
     import pandas as pd
 
-RATE, MAX_LEAVES, LEAVES, POINTS, RUNS, BUDGET = 0.5, 80, 40, 8, 2000, 1_200_000
+RATE, MAX_LEAVES, LEAVES, POINTS, RUNS, BUDGET = 0.5, 64, 40, 8, 2000, 1_200_000
 MEAN_DEGREE = 2.0  # of a large star
 IMMUNITY = {"both": (False, True), "off": (False,), "on": (True,)}
 
