@@ -83,7 +83,8 @@ FRAMES = FairPool("frames", threads=2, share=1)  # a slice of a live run
 LARGE_FRAMES = FairPool("large", threads=CORES, share=1, niceness=2)  # the same on a large network
 QUICK = FairPool("quick", threads=3, share=1)  # the answer to a control: milliseconds
 SLOW = FairPool("slow", threads=4, share=2, niceness=3)  # networks, layouts, curves, files: seconds
-STUDIES = FairPool("studies", threads=CORES, share=CORES, niceness=5)  # the tasks of studies
+# The tasks of studies. The spare threads keep one visitor's long tasks from holding up the rest.
+STUDIES = FairPool("studies", threads=CORES + 2, share=CORES, niceness=5)
 WAITING = FairPool("waiting", threads=128, share=4)  # work that only waits for other work
 
 
