@@ -10,6 +10,7 @@ from epidash.estimate import Estimate
 from epidash.experiments.collapse import collapse
 from epidash.experiments.collapse_tables import collapse_quality
 from epidash.experiments.stars import star_survival, stars
+from epidash.experiments.threshold.study import threshold
 from epidash.laws import Empirical, Erlang, Exponential, Fixed, Gamma, LogNormal, Lomax, Weibull
 from epidash.model import Model
 from epidash.networks import Network
@@ -53,4 +54,5 @@ __all__ = [
     "star_lifetime",
     "star_survival",
     "stars",
+    "threshold",
 ]

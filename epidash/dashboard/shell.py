@@ -17,7 +17,7 @@ from panel.util import edit_readonly
 from panel.viewable import Viewable
 
 from epidash.dashboard import look, process, wire
-from epidash.dashboard.components import progress, readouts  # noqa: F401 (see the components package)
+from epidash.dashboard.components import progress, readouts, threshold_table  # noqa: F401 (see the package)
 from epidash.dashboard.components.browser import Browser
 from epidash.dashboard.components.toolbar import Action, Toolbar
 from epidash.dashboard.link import open_link
@@ -114,7 +114,7 @@ def open_page(settings: Settings | None = None) -> Shell:
     # The address bar holds all that a reload needs, so a lost session is ended rather than resumed.
     document.config.update(reconnect_session=False, notify_connection_status=False)
     document.on_event(DocumentReady, lambda _: wire.streamline(document), lambda _: store.jobs.release())
-    document.on_event(ConnectionLost, lambda _: store.close())
+    document.on_event(ConnectionLost, lambda _: store.close(), lambda _: wire.expire(document))
     document.on_session_destroyed(lambda _: store.close())
     shell.page.server_doc(document, title="epidash", location=False)
     return shell

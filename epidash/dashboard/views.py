@@ -17,6 +17,7 @@ VIEWS = {
     "live": ("Live", "epidash.dashboard.live.view:LiveView"),
     "collapse": ("Collapse", "epidash.dashboard.studies.collapse:CollapseView"),
     "stars": ("Stars", "epidash.dashboard.studies.stars:StarsView"),
+    "threshold": ("Threshold", "epidash.dashboard.studies.threshold:ThresholdView"),
     "data": ("Data", "epidash.dashboard.data.view:DataView"),
 }
 

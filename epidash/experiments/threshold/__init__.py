@@ -1,0 +1,1 @@
+"""The epidemic threshold and the critical exponents, by the lifespan method."""

@@ -1,0 +1,90 @@
+"""Smooth curves through one size's points: Gaussian peaks for ⟨T⟩ and ⟨T²⟩, and a cubic for ln P.
+
+Every array has one entry for the data, followed by one for each bootstrap resample.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from epidash.arrays import Floats
+from epidash.experiments.threshold.sampling import ENDEMIC, RUNS, Sample, averages
+from epidash.experiments.threshold.windows import Window
+
+RESAMPLES = 400
+_LEAST_REPLICAS, _LEAST_ENDEMIC = 8, 50
+_LEAST_SIGNIFICANCE = 3  # of a peak's curvature, in standard errors
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A polynomial in ln λ for the logarithm of a quantity. `coefficients` is by power, then by resample."""
+
+    window: Window
+    coefficients: Floats
+
+    def log_at(self, log_rate: Floats | float) -> Floats:
+        return polynomial.polyval(self.window.scaled(log_rate), self.coefficients, tensor=False)
+
+    def curve(self, rates: Floats) -> Floats:
+        """For the data alone."""
+        return np.exp(polynomial.polyval(self.window.scaled(np.log(rates)), self.coefficients[:, 0]))
+
+
+class Peak(Fit):
+    """A Gaussian in ln λ."""
+
+    @property
+    def log_rate(self) -> Floats:
+        vertex = self.coefficients[1] / (2 * self._curvature)
+        return self.window.centre + self.window.half_width * np.clip(vertex, -1, 1)
+
+    @property
+    def log_height(self) -> Floats:
+        return self.log_at(self.log_rate)
+
+    @property
+    def width(self) -> Floats:
+        return self.window.half_width / np.sqrt(2 * self._curvature)
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the curve bends down beyond doubt, and turns inside the window."""
+        _, slope, bend = self.coefficients
+        return bool(-bend[0] > _LEAST_SIGNIFICANCE * bend[1:].std() and abs(slope[0]) < -1.6 * bend[0])
+
+    @property
+    def _curvature(self) -> Floats:
+        return np.maximum(-self.coefficients[2], 0.01)  # a rare resample has no peak
+
+
+@dataclass(frozen=True)
+class SizeFit:
+    size: int
+    probability: Fit
+    lifetime: Peak
+    square_lifetime: Peak
+
+
+def fit_size(sample: Sample, resampled: Floats, *, both_peaks: bool) -> SizeFit | str:
+    """The curves of one size from `sample.resampled`, or the reason why it has no usable peak."""
+    if len(sample.sums) < _LEAST_REPLICAS:
+        return "too few runs have finished"
+    _, lifetime, square = averages(resampled)
+    if not np.all(square[0] > 0):
+        return "at some rates no run died out"
+    endemic = resampled[..., ENDEMIC]
+    if endemic[0].sum() < _LEAST_ENDEMIC or np.count_nonzero(endemic[0]) < 5:
+        return "too few runs became endemic"
+    window = Window.spanning(sample.rates)
+    x = window.scaled(np.log(sample.rates))
+    counts = np.maximum(endemic, 0.5)
+    probability = polynomial.polyfit(x, np.log(counts / resampled[..., RUNS]).T, 3, w=np.sqrt(endemic[0]))
+    first, second = (
+        Peak(window, polynomial.polyfit(x, np.log(np.where(moment > 0, moment, moment[0])).T, 2))
+        for moment in (lifetime, square)
+    )
+    if not second.is_clear or (both_peaks and not first.is_clear):
+        return f"{'⟨T⟩' if second.is_clear else '⟨T²⟩'} has no clear peak"
+    return SizeFit(sample.size, Fit(window, probability), first, second)

@@ -1,0 +1,134 @@
+"""The plan: size after size, find the critical region and then measure it.
+
+A task's key is (size, its round within that size, SCAN or MEASURE, replica).
+"""
+
+import math
+from collections.abc import Generator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from epidash.errors import InputError
+from epidash.experiments.study import Results, Rounds, Task
+from epidash.experiments.threshold.sampling import INFECTIONS, Sample, replica
+from epidash.experiments.threshold.windows import Window, extrapolated, next_scan, peak_window
+from epidash.model import Model
+from epidash.networks.family import Family
+from epidash.scenario.build import at_lambda_app
+from epidash.theory.rates import lambda_mf
+
+SCAN, MEASURE = "scan", "measure"
+
+_TASK_INFECTIONS = 1e7
+_LEAST_REPLICAS, _SCAN_REPLICAS = 24, 4
+_MOST_SCANS = 8
+_RATES = (1e-6, 100.0)  # the range of the search, in firings per infectious period
+_MOST_FIRINGS = 100  # wasted firings are work that the budget does not count
+_MOST_OVERSPENDING = 4
+
+T = TypeVar("T")
+Steps = Generator[Sequence[Task], Results, T]
+
+
+@dataclass(frozen=True)
+class Search:
+    """`infections` is the budget of all sizes together."""
+
+    model: Model
+    family: Family
+    parameters: Mapping[str, Any]
+    sizes: Sequence[int]
+    coverage: float
+    infections: float
+
+    def rounds(self) -> Rounds:
+        found: dict[int, Window] = {}
+        for size in self.sizes:
+            sample = yield from self._find_and_measure(size, found)
+            if sample and (window := peak_window(sample)):
+                found[size] = window
+            elif not found and size != self.sizes[0]:
+                return  # twice there was no peak at any rate, and larger sizes would only cost more
+            if sample and sample.pooled()[:, INFECTIONS].sum() > _MOST_OVERSPENDING * self._budget(size):
+                return  # single runs already outlast their share, and on the next size they might never end
+
+    def network_size(self, size: int) -> tuple[int, int]:
+        return self.family.size(self._values(size))
+
+    def model_at(self, rate: float, size: int) -> Model:
+        """The model whose infection law has this λ_app, given exponential recovery and the renewal rule."""
+        model, (nodes, edges) = self.model, self.network_size(size)
+        infection = at_lambda_app(model.infection, rate, 2 * edges / nodes, model.recovery.mean)
+        return Model(infection=infection, recovery=model.recovery, immunity=model.immunity, rule=model.rule)
+
+    def _find_and_measure(self, size: int, found: Mapping[int, Window]) -> Steps[Sample | None]:
+        nodes, edges = self.network_size(size)
+        window, first_turn = Window(math.log(nodes / max(edges, 1) / self.model.recovery.mean), 1.5), 0
+        if len(found) >= 3:
+            window = extrapolated(list(found), list(found.values()), size)
+            sample = yield from self._round(size, 0, MEASURE, window)
+            if sample is None or peak_window(sample):
+                return sample
+            window, first_turn = window.widened(2), 1
+        elif found:
+            window = found[max(found)].widened(1.5)
+
+        for turn in range(first_turn, first_turn + _MOST_SCANS):
+            sample = yield from self._round(size, turn, SCAN, window)
+            if sample is None:
+                break
+            window, resolved = next_scan(sample)
+            if resolved:
+                return (yield from self._round(size, turn + 1, MEASURE, window))
+        return None
+
+    def _round(self, size: int, turn: int, phase: str, window: Window) -> Steps[Sample | None]:
+        """Nothing is run, and None returned, if the law cannot give the window's rates."""
+        usable = [rate for rate in window.rates() if self._is_usable(rate, size)]
+        if len(usable) < 2:
+            return None
+        rates = Window.spanning(usable).rates()
+        budget = self._budget(size)
+        replicas = max(_LEAST_REPLICAS, round(budget / _TASK_INFECTIONS))
+        if phase == SCAN:
+            enough = 1e4 * self.network_size(size)[0]
+            budget, replicas = max(budget / 20, min(budget / 4, enough)), _SCAN_REPLICAS
+        arguments = {
+            "family": self.family.name,
+            "values": self._values(size),
+            "rates": rates,
+            "models": [self.model_at(rate, size) for rate in rates],
+            "coverage": self.coverage,
+            "infections": budget / replicas,
+        }
+        keys = [(size, turn, phase, number) for number in range(replicas)]
+        results = yield [Task(key, replica, arguments, budget / replicas) for key in keys]
+        return Sample.of(size, [results[key] for key in keys])
+
+    def _values(self, size: int) -> dict[str, Any]:
+        return {self.family.parameters[0].name: size, **self.parameters}
+
+    def _budget(self, size: int) -> float:
+        """Larger sizes get more, though too little to be as precise: their endemic runs cost far more."""
+        weights = {each: self.network_size(each)[0] ** 0.6 for each in self.sizes}
+        return self.infections * weights[size] / sum(weights.values())
+
+    def _is_usable(self, rate: float, size: int) -> bool:
+        if not _RATES[0] <= rate * self.model.recovery.mean <= _RATES[1]:
+            return False
+        try:
+            infection = self.model_at(rate, size).infection
+        except InputError:
+            return False
+        return lambda_mf(Model(infection=infection.with_mean(infection.mean / self.model.recovery.mean))) <= (
+            _MOST_FIRINGS
+        )
+
+
+def latest_samples(results: Results) -> list[tuple[Sample, str]]:
+    """The last round of each size that has any finished task, and its phase."""
+    rounds: dict[tuple[Any, ...], list[Any]] = {}
+    for key in sorted(results):
+        rounds.setdefault(key[:3], []).append(results[key])
+    latest = {size: (Sample.of(size, found), phase) for (size, _, phase), found in rounds.items()}
+    return list(latest.values())
