@@ -20,7 +20,7 @@ from tests.dashboard.sockets import Client
 
 MILLION_NODES = {"network.side": 1000}
 LONG_STUDY = {"view": "collapse", "t_max": 1000}
-FORGETTING_SECONDS = 45  # Bokeh keeps a closed session for up to 32 s, and its memory is collected after that
+FORGETTING_SECONDS = 20  # for the server to notice closed sessions, and then to collect their memory
 
 
 @dataclass
@@ -156,7 +156,9 @@ async def churn(server: Server, visitors: int, seconds: float) -> Report:
 
     warm, after = await come_and_go(10), await come_and_go(200)
     measured = f"{warm:.0f} MB, then {after:.0f} MB ({after / warm - 1:+.1%})"
-    return Report([("200 tabs opened and closed", measured, "within 10%")], {"warm_mb": warm, "server_mb": after})
+    return Report(
+        [("200 tabs opened and closed", measured, "within 10%")], {"warm_mb": warm, "server_mb": after}
+    )
 
 
 async def long_stay(server: Server, visitors: int, seconds: float) -> Report:
@@ -165,7 +167,9 @@ async def long_stay(server: Server, visitors: int, seconds: float) -> Report:
     warm = (await frame_rates(server, clients, 0.1 * seconds))["server_mb"]
     figures = await frame_rates(server, clients, 0.9 * seconds)
     measured = f"{warm:.0f} MB, then {figures['server_mb']:.0f} MB, at {figures['fps_min']:.1f} frames/s"
-    return Report([(f"one tab left for {seconds / 60:.3g} minutes", measured, "flat")], {"warm_mb": warm, **figures})
+    return Report(
+        [(f"one tab left for {seconds / 60:.3g} minutes", measured, "flat")], {"warm_mb": warm, **figures}
+    )
 
 
 MODES = {

@@ -15,12 +15,17 @@ from epidash.plots.palette import Style
 LINE_WIDTH = 2
 
 _MOST_TICKS = 6
-_LOG_LABEL = """
-const [digit, power] = tick.toExponential(0).split("e").map(Number)
+_SHORT_LABEL = """
+const [digits, power] = tick.toExponential(2).split("e").map(Number)
 if (power > -4 && power < 5) return String(Number(tick.toPrecision(3)))
 const raised = [...String(power)].map((sign) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[sign] ?? "⁻").join("")
-return (digit == 1 ? "" : digit + "×") + "10" + raised
+return (digits == 1 ? "" : digits + "×") + "10" + raised
 """
+
+
+def short_labels() -> models.CustomJSTickFormatter:
+    """Three digits at most, and powers of ten for the very large and the very small."""
+    return models.CustomJSTickFormatter(code=_SHORT_LABEL)
 
 
 def new_figure(
@@ -47,7 +52,7 @@ def new_figure(
         axis.ticker.desired_num_ticks = 5
         axis.update(major_tick_out=0, minor_tick_out=0)
         if isinstance(axis, models.LogAxis):
-            axis.update(ticker=models.FixedTicker(), formatter=models.CustomJSTickFormatter(code=_LOG_LABEL))
+            axis.update(ticker=models.FixedTicker(), formatter=short_labels())
     # The page themes these in the browser, which would otherwise report each change back to the server.
     for model in (plot, plot.toolbar, plot.title, *plot.axis, *plot.grid):
         model.syncable = False

@@ -22,7 +22,8 @@ class LawPlot:
         self._store = store
         self._source = figures.empty_source("law", "gap", "density", "hazard")
         self._figure = figures.new_figure("Gap", "Rate")
-        self._figure.yaxis.ticker.desired_num_ticks = 3
+        for axis in self._figure.axis:
+            axis.formatter, axis.ticker.desired_num_ticks = figures.short_labels(), 3
         figures.draw(self._figure, self._source, figures.line("gap", "hazard", _HAZARD))
         figures.draw(self._figure, self._source, figures.line("gap", "density", _DENSITY))
         self.card = PlotCard(

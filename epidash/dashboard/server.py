@@ -11,6 +11,7 @@ from pathlib import Path
 import psutil
 from bokeh.application.handlers import FunctionHandler
 from bokeh.document import Document
+from bokeh.util.token import generate_secret_key
 from panel.io.application import Application
 from panel.io.server import get_server
 from panel.io.state import set_curdoc
@@ -73,6 +74,12 @@ async def _run(settings: Settings, address: str, port: int, show: bool) -> None:
             address=address,
             websocket_origin=own_origins(shared, port, classroom=settings.classroom),
             start=False,
+            # Only the tab that was given a session can join it.
+            sign_sessions=True,
+            secret_key=generate_secret_key().encode(),
+            # When a class arrives at once, a tab can take this long to connect. A closed one goes sooner.
+            unused_session_lifetime_milliseconds=90_000,
+            check_unused_sessions_milliseconds=5_000,
         )
     except OSError as error:
         raise InputError(

@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import psutil
+
 from epidash.dashboard.recent import Recent
-from epidash.dashboard.settings import Limits
+from epidash.dashboard.settings import MEGABYTE, Limits
 from epidash.errors import InputError
 from epidash.laws import Exponential
 from epidash.model import Model
@@ -17,6 +19,7 @@ from epidash.theory import rates
 
 # Generated networks up to this size are quick to build, and shared: a class mostly looks at the same ones.
 SMALL_EDGES = 50_000
+_BYTES_PER_NODE, _BYTES_PER_EDGE = 120, 60  # for the network and the three live runs
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +64,21 @@ def is_small(scenario: Scenario) -> bool:
 def build_network(scenario: Scenario, files: Mapping[str, bytes], limits: Limits) -> Network:
     if is_small(scenario):
         return _shared_network(scenario.network_key)
+    if size := scenario.expected_size:
+        _check_memory(*size)
     network = scenario.build_network(files)
     limits.check_network(network.n_nodes, network.n_edges)
     return network
+
+
+def _check_memory(nodes: int, edges: int) -> None:
+    """Each visitor may be within the limits, and a class of them still too much for a laptop."""
+    needed, free = _BYTES_PER_NODE * nodes + _BYTES_PER_EDGE * edges, psutil.virtual_memory().available
+    if needed > free / 2:
+        raise InputError(
+            f"This network needs about {needed / MEGABYTE:,.0f} MB, and the server can spare "
+            f"{free / 2 / MEGABYTE:,.0f} MB just now. Choose a smaller one."
+        )
 
 
 @functools.lru_cache(maxsize=16)

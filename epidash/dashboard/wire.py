@@ -28,6 +28,11 @@ def streamline(document: Document) -> None:
             socket.send_message = partial(_send, socket)
 
 
+def expire(document: Document) -> None:
+    """Let the server forget this session at its next check."""
+    document.session_context.session.request_expiration()
+
+
 def _send(socket: WSHandler, message: Message) -> Awaitable[None]:
     written = None
     if message.msgtype != "OK" and socket.ws_connection and not socket.ws_connection.is_closing():

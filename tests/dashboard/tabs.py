@@ -3,6 +3,9 @@
 import shutil
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
+from playwright.sync_api import expect
+
+_FROM_THEORY = ("lambda_app", "lambda_mf")
 PATIENCE = 90_000  # milliseconds; the first run compiles the engine, perhaps on a busy machine
 
 
@@ -46,6 +49,25 @@ class Tab:
     def wait_until_running(self):
         self.wait_for_column("prevalence", "time", "values.length > 5")
         return self
+
+    def settled_plots(self):
+        """What the Live view shows that depends on the settings alone, once nothing is being computed."""
+        self.wait_for_column("star", "model")
+        expect(self.page.locator(".spinner")).to_have_count(0, timeout=PATIENCE)
+        self.wait_for_column("prevalence", "time")
+        columns = {
+            "law": "density",
+            "phi_app": "density",
+            "rates": "lambda_mf",
+            "star": "model",
+            "nodes": "x",
+        }
+        shown = {source: str(self.column(source, name)) for source, name in columns.items()}
+        shown["legend"] = self.page.locator(".wide .legend > *").first.text_content()
+        return shown | {key: self.reading(key).locator("output").text_content() for key in _FROM_THEORY}
+
+    def close(self):
+        self.context.close()
 
     def wait_for_query(self, key, text):
         check = "([key, text]) => new URLSearchParams(location.search).get(key) === text"

@@ -27,6 +27,8 @@ function place(floating, anchor) {
   floating.style.top = `${below + height < innerHeight ? below : Math.max(8, box.top - height - 6)}px`
 }
 
+let quietUntil = 0
+
 // Gives an element a tooltip, on hover, touch and keyboard focus. `text` may be a function.
 function explain(element, text) {
   if (!text) return element
@@ -39,7 +41,9 @@ function explain(element, text) {
     place(tip, element)
   }
   element.setAttribute("aria-description", read())
-  element.addEventListener("mouseenter", show)
+  // A button that is drawn anew after a click is entered again, which is no reason to explain it.
+  element.addEventListener("mouseenter", () => performance.now() > quietUntil && show())
+  element.addEventListener("pointerup", ({pointerType}) => { if (pointerType == "mouse") quietUntil = performance.now() + 1500 })
   element.addEventListener("focus", () => element.matches(":focus-visible") && show())
   for (const event of ["mouseleave", "blur", "keydown", "pointerdown"]) element.addEventListener(event, hide)
   return element

@@ -1,4 +1,5 @@
 const FADE_AFTER = 5000 // milliseconds for which an "info" notice stays
+const PULSE_EVERY = 5000
 const ICONS = {info: "info_outline", warning: "warning_amber", error: "error_outline"}
 
 function download(name, base64) {
@@ -30,7 +31,7 @@ function wantsSpace(target, clicked) {
 }
 
 export function render({model, el, view}) {
-  let lost = false
+  let lost = ""
   let refusedCopy = null
   const listening = new AbortController()
   const listen = (event, handler) => document.addEventListener(event, handler, {signal: listening.signal, capture: true})
@@ -51,7 +52,7 @@ export function render({model, el, view}) {
       return notice(level, text, h("button", {"aria-label": "Dismiss", onclick: dismiss}, icon("close")))
     })
     if (refusedCopy) notices.push(notice("info", "The browser needs one more click to copy.", button("Copy", refusedCopy)))
-    const gone = "The connection to the server was lost. Reloading restores this scenario."
+    const gone = `${lost} Reloading restores this scenario.`
     tray.replaceChildren(...(lost ? [notice("error", gone, button("Reload", () => location.reload()))] : notices))
     if (tray.isConnected) tray.togglePopover(tray.childElementCount > 0)
   }
@@ -79,8 +80,22 @@ export function render({model, el, view}) {
     follow()
   }
   requestAnimationFrame(drawNotices)
-  model.on("msg:custom", (message) => ("copy" in message ? copyAndConfirm(message) : download(message.download, message.contents)))
-  view.model.document.on_event("connection_lost", () => { lost = true; drawNotices() })
+  model.on("msg:custom", (message) => {
+    if ("pulse" in message) { unanswered = 0; lose("") }
+    else if ("copy" in message) copyAndConfirm(message)
+    else download(message.download, message.contents)
+  })
+  view.model.document.on_event("connection_lost", () => { clearInterval(pulse); lose("The connection to the server was lost.") })
+
+  // When the Wi-Fi drops, a browser can take minutes to notice.
+  let unanswered = 0
+  const lose = (text) => { if (text != lost) { lost = text; drawNotices() } }
+  const pulse = setInterval(() => {
+    if (document.hidden) return
+    if (unanswered++ >= 3) lose("The server is not answering, so the connection may be lost.")
+    model.send_msg({pulse: true})
+  }, PULSE_EVERY)
+  model.on("remove", () => clearInterval(pulse))
 
   let clicked = false
   listen("pointerdown", () => { clicked = true })

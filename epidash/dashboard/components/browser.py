@@ -38,7 +38,9 @@ class Browser(JSComponent):
 
     def _handle_msg(self, data: Any) -> None:
         store = self._store
-        if "dismiss" in data:
+        if "pulse" in data:
+            self._send_msg({"pulse": True})
+        elif "dismiss" in data:
             store.notices = [notice for notice in store.notices if notice[0] != data["dismiss"]]
         elif "notify" in data:
             store.notify(str(data["notify"]))

@@ -48,7 +48,7 @@ export function render({model, el}) {
         exports.length > 0 && withMenu(save, exports, (label) => send("export", label)),
       ),
       legend.length > 0 && h("div", {class: "legend"}, legend.map(entry)),
-      message && h("div", {class: busy ? "over veil" : "over"},
+      message && h("div", {class: busy ? "over veil" : buttons.length ? "banner" : "over"},
         h("div", {class: "message", role: "status"},
           busy && h("span", {class: "spinner"}),
           h("span", {}, typeset(message)),

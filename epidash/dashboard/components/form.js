@@ -40,16 +40,18 @@ function slider(control, send, continuous) {
   const report = () => {
     clearTimeout(timer)
     timer = null
-    if (sent != range.value) send(values[range.value])
+    if (sent == range.value) return
+    send(values[range.value])
     sent = range.value
+    timer = setTimeout(report, DRAG_INTERVAL)
   }
   range.addEventListener("input", () => {
     dragging = true
     box.main.value = values[range.value]
     mark(box.main.value)
-    if (continuous) timer ??= setTimeout(report, DRAG_INTERVAL)
+    if (continuous && timer == null) report()
   })
-  range.addEventListener("change", () => { report(); dragging = false; sent = null })
+  range.addEventListener("change", () => { report(); clearTimeout(timer); dragging = false; timer = sent = null })
   for (const event of ["pointerup", "blur"]) range.addEventListener(event, () => { dragging = false })
   function show(value) {
     if (dragging) return

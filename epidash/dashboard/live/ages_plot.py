@@ -50,7 +50,7 @@ class AgesPlot:
         )
         figures.clear(self.source)
         figures.set_x_range(self.card.plot, self.edges[0], self.edges[-1])
-        keys = [Key("Measured φ", palette.Style(palette.MODEL.color + "B3"), "area")]
+        keys = [Key("Measured φ(τ_ji)", palette.Style(palette.MODEL.color + "B3"), "area")]
         if setup.why_undefined:
             figures.clear(self._theory)
             keys.append(Key("φ_app is not defined here", palette.LAMBDA_APP, "none", setup.why_undefined))
@@ -58,7 +58,7 @@ class AgesPlot:
             ages = (np.geomspace if self._log else np.linspace)(self.edges[0], self.edges[-1], 150)
             density = phi_app(setup.model, ages, mean_degree=setup.network.mean_degree)
             self._theory.data = {"tau": ages, "density": np.where(density > 0, density, np.nan)}
-            keys.append(Key("φ_app, the theory at low prevalence", palette.LAMBDA_APP))
+            keys.append(Key("φ_app, from theory", palette.LAMBDA_APP, help="It holds at low prevalence."))
         self.card.show_legend(keys)
         self._top = 0.0
         self._fit(1 / oldest)

@@ -12,9 +12,10 @@ _TOPS = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8, 1.06)
 class Window:
     """The part of the prevalence plot in view. It moves in jumps, so most frames leave the axes alone."""
 
-    def __init__(self) -> None:
+    def __init__(self, first_share: float = 0.5) -> None:
+        """A new run is given this share of the full width, which doubles as the run fills it."""
         self.start, self.end, self.top = 0.0, 1.0, 1.0
-        self._width = 0.0  # the full one, which a new run grows into
+        self._width, self._share = 0.0, first_share
 
     def outgrown_by(self, rows: Floats, speed: float) -> bool:
         """Whether these newest rows (of a time, and a value for each run) call for `follow`."""
@@ -28,7 +29,10 @@ class Window:
         if now > self.end or width != self._width:
             self._width = width
             self.start = max(held[0, 0], now - 0.6 * width) if now > 0.9 * width else held[0, 0]
-            self.end = self.start + (width / 2 if now - self.start < 0.45 * width else width)
+            span = self._share * width
+            while span < width and now - self.start > 0.9 * span:
+                span *= 2
+            self.end = self.start + span
         highest = max(floor, np.nanmax(held[1:, held[0] >= self.start]))
         self.top = next((top for top in _TOPS if 1.15 * highest < top), _TOPS[-1])
 

@@ -73,7 +73,9 @@ class Player:
         self._last, self._stale = now, False
         race, order = self._race, self._order(int(self._due))
         lane = pool.FRAMES if order.plan.setup.network.n_edges <= SMALL_EDGES else pool.LARGE_FRAMES
-        store.jobs.run("frame", lambda _: take_snapshot(race, order), self._done, failed=self._failed, lane=lane)
+        store.jobs.run(
+            "frame", lambda _: take_snapshot(race, order), self._done, failed=self._failed, lane=lane
+        )
 
     def _ring(self) -> None:
         self._timer = None

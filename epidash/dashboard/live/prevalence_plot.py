@@ -80,8 +80,9 @@ class PrevalencePlot:
         ]
         self._show_legend()
 
-    def start(self, frames: Frames) -> None:
-        self._window, self._changes = Window(), []
+    def start(self, frames: Frames, *, slow: bool) -> None:
+        """A `slow` run falls behind the chosen speed, and would be lost in a window made for that."""
+        self._window, self._changes = Window(1 / 16 if slow else 1 / 2), []
         frames.replace(self.source, {column: np.empty(0) for column in _COLUMNS})
         self._begin_stretch(0.0)
 

@@ -22,7 +22,8 @@ _TILES = (
         "λ_eff",
         "measured rate",
         "How often a link between an infected and a susceptible node really infects, per unit of time: "
-        "counted in the running model, ± one standard error. Below it is a second estimate, from the hazard.",
+        "counted in the running model, ± one standard error. Below it is a second estimate, from the hazard, "
+        "which is erratic for very bursty laws.",
         palette.LAMBDA_EFF.color,
     ),
     (

@@ -26,6 +26,7 @@ from epidash.scenario import Field, Scenario
 _GRID = (FOLDER / "live" / "view.css").read_text("utf-8")
 _TWINS_KEY = "live.twins"
 _FRAMES_PER_AVERAGE = 5
+_SLOW_EDGES = 500_000
 _STARTING = "Starting the simulation… The very first start compiles it, which can take half a minute."
 
 
@@ -131,9 +132,8 @@ class LiveView(View):
             self.ages.show(setup)
             self.rates.forget()
             self._unsent = readings.before_averages(setup)
-            if (
-                self.snapshot and self.frames.has_room
-            ):  # at once, since a large network takes a while to follow
+            # At once, since a large network takes a while to follow.
+            if self.snapshot and self.frames.has_room:
                 self._send()
         if before is None or before.setup is not setup:
             self.network.show(setup, self._refresh)
@@ -156,7 +156,7 @@ class LiveView(View):
         self.snapshot = snapshot
         # The curve is history, and is drawn even if the settings have changed since. The rest is not.
         if snapshot.outcome == "started":
-            self.prevalence.start(frames)
+            self.prevalence.start(frames, slow=order.plan.setup.network.n_edges > _SLOW_EDGES)
         elif snapshot.outcome == "changed":
             self.prevalence.mark(snapshot.time, describe_change(self._running or scenario, scenario))
         self._running = scenario
