@@ -26,7 +26,7 @@ def decode(data: bytes) -> tuple[str, list[str]]:
     """The text, and a note if its encoding had to be guessed."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("This is an old or password-protected Excel file. Save it as plain xlsx or as CSV.")
-    text, notes = _characters(data)
+    text, notes = characters(data)
     text = text.rstrip("\x00\x1a")
     if "\x00" in text or len(re.findall(r"[\x01-\x08\x0e-\x1f]", text[:1000])) > 10:
         raise InputError("This is not a text file, an xlsx workbook or an archive of them. Save it as CSV.")
@@ -34,12 +34,15 @@ def decode(data: bytes) -> tuple[str, list[str]]:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if text.count("\n") > MAX_LINES:
         raise InputError(f"The file has more than the limit of {MAX_LINES:,} lines. Use a part of it.")
-    text = normalised(text)
-    if text.startswith("```"):  # copied from a web page with its code fence
-        text = re.sub(r"(?m)^```\w*$", "", text)
+    text = unfenced(normalised(text))
     if not text or text.isspace():
         raise InputError("The file is empty.")
     return text, notes
+
+
+def unfenced(text: str) -> str:
+    """Without the code fence that was copied from a web page along with it."""
+    return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text
 
 
 def normalised(text: str) -> str:
@@ -51,7 +54,8 @@ def normalised(text: str) -> str:
     return unicodedata.normalize("NFC", re.sub(r"\xa0(?:(?<!\d\xa0)|(?!\d{3}))", " ", text))
 
 
-def _characters(data: bytes) -> tuple[str, list[str]]:
+def characters(data: bytes) -> tuple[str, list[str]]:
+    """As `decode`, but with nothing tidied."""
     if encoding := _wide_encoding(data):
         try:
             return data.decode(encoding), []

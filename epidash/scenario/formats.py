@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from epidash.errors import InputError
+from epidash.files.text import characters, unfenced
 from epidash.scenario.field import as_text, parse_number
 from epidash.scenario.schema import Values, all_keys
 
@@ -65,12 +66,14 @@ def parse_toml(source: str | bytes, what: str) -> dict[str, Any]:
     """The tables of a scenario or lesson file, whose version has been checked and removed."""
     if len(source) > MAX_TOML_BYTES:
         raise InputError(f"A {what} file is at most 1 MB. Is this a network file?")
-    text = source if isinstance(source, str) else _decode(source)
+    text = source if isinstance(source, str) else characters(source)[0]
     lines = re.split(r"\r\n?|\n", text.lstrip("\ufeff").rstrip("\x1a"))
     # Text pasted from a web page has no-break spaces. Those in quoted names are meant.
     lines = [re.sub(r"^[^\"']*", lambda part: part[0].replace("\xa0", " "), line) for line in lines]
+    if not "".join(lines).strip():
+        raise InputError(f"The {what} file is empty.")
     try:
-        tables = tomllib.loads("\n".join(lines))
+        tables = tomllib.loads(unfenced("\n".join(lines)))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f'The {what} is not valid TOML: {error}. Lines look like law = "weibull" or shape = 0.5.'
@@ -89,19 +92,3 @@ def flatten(tables: Mapping[str, object]) -> dict[str, object]:
             else {name: value}
         )
     return flat
-
-
-def _decode(data: bytes) -> str:
-    """TOML is UTF-8, but Windows editors also save UTF-16 and their own code page."""
-    if data.startswith((b"\xff\xfe\0\0", b"\0\0\xfe\xff")):
-        encoding = "utf-32"
-    elif data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        encoding = "utf-16"
-    elif b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")

@@ -65,11 +65,18 @@ def test_files_as_editors_save_them(encoding, line_end):
     assert Scenario.from_toml(AWKWARD.to_toml().replace("\n", line_end).encode(encoding)) == AWKWARD
 
 
+def test_a_file_in_another_code_page_or_in_a_code_fence():
+    scenario = Scenario({"network.file": "Контакты школы.csv"})
+    assert Scenario.from_toml(scenario.to_toml().encode("cp1251")) == scenario
+    assert Scenario.from_toml(f"```toml\n{scenario.to_toml()}```\n") == scenario
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
         ("[infection]\nshpae = 2", "'infection.shpae'. Did you mean 'infection.shape'"),
         ("[infection]\nlaw = weibull", "line 2"),
+        (" \n", "empty"),
         ("[start]\nt_max = 5", "Did you mean 't_max'"),
         ("seed = " + "[" * 5000, "not valid TOML"),
     ],
