@@ -22,6 +22,12 @@ from epidash.networks.families import FAMILIES
 
 Work = Callable[[], object]
 
+EDGE_LISTS = {
+    "integers": ("", "{} {}\n"),
+    "names": ("from,to,weight\n", "Zoë {},Zoë {},1.5\n"),
+    "quoted names": ("from,to\n", '"Lee, {}","Lee, {}"\r\n'),
+}
+
 
 def building(name: str, nodes: int) -> Work:
     family = FAMILIES[name]
@@ -71,29 +77,28 @@ def measure(prepare: Callable[[], Work]) -> str:
     return f"{seconds[0]:.2f} | {(peak - before) / 1e6:.0f} | {1000 * stall:.0f}"
 
 
-def cases(huge: bool) -> Iterator[tuple[str, Callable[[], Work]]]:
+def cases(huge: bool) -> Iterator[tuple[str, Callable[[], Work], str]]:
     for name, family in FAMILIES.items():
         if family.parameters and name != "complete":
-            yield f"build: {family.title}, 1e6 nodes", partial(building, name, 10**6)
-    for name, nodes in (("random_regular", 2000), ("scale_free", 2000), ("erdos_renyi", 5000)):
-        yield f"layout: {FAMILIES[name].title}, {nodes:,} nodes", partial(laying_out, name, nodes)
-    yield "read: 1e6 edges, integers", partial(reading, "", "{} {}\n", 10**6)
-    yield "read: 1e6 edges, names", partial(reading, "from,to,weight\n", "Zoë {},Zoë {},1.5\n", 10**6)
-    yield "read: 1e6 edges, quoted names", partial(reading, "from,to\n", '"Lee, {}","Lee, {}"\r\n', 10**6)
-    yield "fit: every law, 1e6 samples", partial(fitting, 10**6)
+            yield f"build: {family.title}, 1e6 nodes", partial(building, name, 10**6), "≤ 3 s, < 200 MB"
+    for name in ("random_regular", "scale_free"):
+        yield f"layout: {FAMILIES[name].title}, 2,000 nodes", partial(laying_out, name, 2000), "≤ 1 s"
+    for ids, (header, row) in EDGE_LISTS.items():
+        yield f"read: 1e6 edges, {ids}", partial(reading, header, row, 10**6), "≤ 3 s"
+    yield "fit: every law, 1e6 samples", partial(fitting, 10**6), "none"
     if huge:
-        yield "build: Random regular, 1e7 nodes", partial(building, "random_regular", 10**7)
-        yield "read: 1e7 edges, integers", partial(reading, "", "{} {}\n", 10**7)
+        yield "build: Random regular, 1e7 nodes", partial(building, "random_regular", 10**7), "< 2,000 MB"
+        yield "read: 1e7 edges, integers", partial(reading, *EDGE_LISTS["integers"], 10**7), "about 30 s"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--huge", action="store_true", help="add the sizes of 1e7")
     huge = parser.parse_args().huge
-    print("| task | CPU seconds | peak MB | longest stall, ms |\n|---|---|---|---|")
+    print("| what | CPU seconds | peak MB | longest stall, ms | target |\n|---|---|---|---|---|")
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-        for title, prepare in cases(huge):
-            print(f"| {title} | {pool.submit(measure, prepare).result()} |", flush=True)
+        for title, prepare, target in cases(huge):
+            print(f"| {title} | {pool.submit(measure, prepare).result()} | {target} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -41,6 +41,8 @@ class Grid:
             text, separator = text[hint.end() - 1 :], hint[1] if hint[1] in SEPARATORS else None
         if re.match(r"\([^()\n]*\) \([^()\n]*\)", text):  # networkx's tuples, such as (0, 1) (0, 2)
             text = re.sub(r"\([^()\n]*\)", r'"\g<0>"', text)
+        elif re.match(r"(\([^()\n]*,[^()\n]*\)\n){2}", text):  # edges as Python prints them
+            text = re.sub(r"(?m)^\((.*)\)$", r"\1", text)
         self.comments: list[Row] = []
         self.notes: list[str] = []
         self.text = self._without_footer(self._without_comments(text))
@@ -126,6 +128,8 @@ class Grid:
         count, separator, quote = piece.count("\n"), self.separator, self.quote
         if separator == " ":
             cells = piece.replace("\n", " \0 ").split()
+        elif unquoted := _all_quoted(piece, separator, quote):
+            piece, cells = "", unquoted
         else:
             cells = piece.replace("\n", f"{separator}\0{separator}").split(separator)[:-1]
         step = len(cells) // count
@@ -143,6 +147,20 @@ class Grid:
         return (
             None if any("" in column for column in columns) else Block(range(line, line + count), columns, [])
         )
+
+
+def _all_quoted(piece: str, separator: str, quote: str) -> list[str]:
+    """If every cell is in quotes, which may hold the separator: the cells, and a marker at each line end."""
+    if not piece.startswith(quote):
+        return []
+    _, *parts = piece.split(quote)
+    inside, between = parts[::2], parts[1::2]
+    if len(inside) != len(between) or not {separator, "\n"}.issuperset(between):
+        return []
+    if between.count("\n") != piece.count("\n"):  # a cell runs over several lines
+        return []
+    marked = piece.replace(f"{quote}\n", f"{quote}{separator}{quote}\0{quote}{separator}")
+    return marked.split(quote)[1::2]
 
 
 def _gathered(rows: Iterable[Row], wanted: Sequence[int], width: int) -> Block:

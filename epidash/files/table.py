@@ -78,6 +78,12 @@ class Table:
             return int(number[1]) - 1
         raise self.column_error(f"There is no column {quoted(text)}.{did_you_mean(text, self.names)}")
 
+    def skip_first_row(self, as_what: str) -> None:
+        self.notes.append(
+            f"Skipped line {self.first_line:,} ({quoted(' '.join(self.sample[0]))}) as {as_what}."
+        )
+        self.sample, self.first_line = self.sample[1:], self.first_line + 1
+
     def column_error(self, problem: str) -> ColumnError:
         error = ColumnError(f"{problem} Choose by name, or by number from 1, among {listed(self.names)}.")
         error.available_columns = self.names
@@ -147,6 +153,8 @@ class Table:
             return seen[filled[0]] > 1 and len(cells) > 1
         if not cells[0] and cells[1:] == [str(i) for i in range(len(cells) - 1)] and self._typical[-1][0]:
             return False  # the column numbers that pandas writes
+        if not cells[0] and all(seen[cell] == 1 for cell in filled) and self._has_row_names():
+            return False  # R and pandas write no heading over their row numbers
         known = any(seen[cell] > 1 for cell in filled[:2])
         if any(cells[i] and not is_numeric(cells[i]) for i in numeric if i < len(cells)):
             if len(cells) != self.width or headings.count_known(cells) > len(cells) // 2:

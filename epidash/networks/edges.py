@@ -70,7 +70,8 @@ def can_join(sorted_keys: Keys, candidates: Keys) -> NDArray[np.bool_]:
 
 def to_csr(nodes: int, keys: Keys) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """CSR arrays, each row sorted, from distinct loop-free keys. `keys` is used as scratch."""
-    keys.sort()
+    if np.any(keys[1:] < keys[:-1]):
+        keys.sort()
     # Row r holds its lower neighbours, then its higher ones. These count each kind in the rows before r.
     lower_before, higher_before = np.zeros(nodes + 1, np.int32), np.zeros(nodes + 1, np.int32)
     for block in blocks(len(keys)):

@@ -48,8 +48,8 @@ def with_degrees(degrees: Nodes, rng: np.random.Generator) -> Keys:
 
 def _swap_until_simple(keys: Keys, rng: np.random.Generator) -> bool:
     """Let each loop or repeated edge exchange one end with a random edge, if that makes two new edges."""
+    keys.sort()
     for _ in range(PATIENCE):
-        keys.sort()
         faulty = np.flatnonzero(loops(keys) | repeats(keys))
         if not len(faulty):
             return True
@@ -60,6 +60,7 @@ def _swap_until_simple(keys: Keys, rng: np.random.Generator) -> bool:
         proposed = np.stack([pack(a, np.where(crossed, d, c)), pack(b, np.where(crossed, c, d))])
         accepted = can_join(keys, proposed.ravel()).reshape(2, -1).all(axis=0)
         keys[faulty[accepted]], keys[partners[accepted]] = proposed[:, accepted]
+        keys.sort(kind="stable")  # merges runs, so it is quick when few keys are out of place
     return False
 
 

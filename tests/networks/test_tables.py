@@ -158,6 +158,11 @@ def test_spellings_of_a_triangle(text):
         ("Contacts, spring term\na,b\nb,c\n", ["ab", "bc"]),
         ("a\tb\nb c\n", ["ab", "bc"]),
         ("(0, 0) (0, 1) {}\n", [("(0, 0)", "(0, 1)")]),
+        ("(1, 2)\n(2, 3)\n", ["12", "23"]),
+        ("3 4\n1 2\n2 3\n3 1\n2 1\n", ["12", "23", "13"]),
+        ("3 2\n2 1\n1 3\n", ["12", "23", "13"]),
+        ("3 9\n1 2\n2 3\n", ["12", "23", "39"]),
+        ('"","V1","V2"\n"1","v3","v4"\n"2","v4","v5"\n', [("v3", "v4"), ("v4", "v5")]),
         ("a knows b\nb likes c\n", ["ab", "bc"]),
         ("140 1157 1232\n160 1157 1191\n500 1191 1159\n", [(1157, 1232), (1157, 1191), (1191, 1159)]),
         ("20 a b\n40 b c\n", ["ab", "bc"]),
@@ -216,6 +221,28 @@ def test_a_long_file_keeps_every_edge_when_it_turns_untidy():
     assert edges_of(read("\n".join(lines))) == edge_set(pairs)
     with pytest.raises(ed.InputError, match="Line 90,003 "):
         read("\n".join([*lines, "lonely"]))
+
+
+@pytest.mark.parametrize("odd", ["7", "007", "+7", "7.0", "٧", "7 7", "95682569", "9" * 30])
+def test_one_odd_id_among_many_small_numbers_is_its_own_node(odd):
+    pairs = [(i % 500, i * i % 499) for i in range(80_000)]
+    pairs[50_000] = (3, odd)
+    network = read("".join(f"{a},{b}\n" for a, b in pairs))
+    assert network.labels == tuple(dict.fromkeys(str(end) for pair in pairs for end in pair))
+    assert edges_of(network) == edge_set(pair for pair in pairs if pair[0] != pair[1])
+
+
+@pytest.mark.parametrize("odd", ["Di", 'The "Boss"', "two\nlines", ","])
+def test_cells_that_are_all_quoted_may_hold_anything(odd):
+    pairs = [("Lee, Ann", "Li, Bo"), ("Li, Bo", odd), ("Wu, Cy", "Lee, Ann")]
+    text = io.StringIO()
+    csv.writer(text, quoting=csv.QUOTE_ALL).writerows([("from", "to"), *pairs])
+    assert edges_of(read(text.getvalue())) == edge_set(pairs)
+
+
+def test_row_numbers_without_a_header_are_not_nodes():
+    graph = nx.karate_club_graph()
+    assert edges_of(read(nx.to_pandas_edgelist(graph).to_csv(header=False))) == edge_set(graph.edges)
 
 
 def test_networkx_edge_lists_with_data():
@@ -292,6 +319,7 @@ def test_a_workbook_with_notes_nodes_a_title_and_numeric_ids():
         ("Ann Lee Bo Li\nBo Li Cy Wu\n", "Line 1 has 4 words"),
         ("Mary Jane Cy\nAnn Bob\nBob Cy\nCy Ann\n", "Line 1 has 3 cells"),
         ("1,2\n3\n", "Line 2 has"),
+        ("c a graph\np edge 3 2\ne 1 2\ne 2 3\n", "DIMACS"),
         ("source,weight\nAnn,1\nBob,2\n", "seems to hold weights"),
         ("0 1 1 0\n1 0 1\n1 1 0 0\n0 0 1 0\n", "Line 2 has 3 entries"),
         ("0 1 1 0 1\n1 0 1 0 0\n1 1 0 0 0\n", "must be square"),

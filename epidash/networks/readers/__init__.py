@@ -31,6 +31,7 @@ _FORMATS: list[tuple[str, Callable[[str], Reading]]] = [
 _UNSUPPORTED = {
     "a Graphviz DOT": r"\s*(strict\s+)?(di)?graph\b[^\n{]{0,100}\s*\{",
     "a UCINET DL": r"\s*dl\b[\s,]*(n[rmc]?\s*=|format)",
+    "a DIMACS": r"(c( [^\n]*)?\n+)*p (edges?|col|sp) +\d+ +\d+ *\n",
     "a GDF": r"\s*nodedef>",
     "a PDF": r"%PDF-",
 }

@@ -12,12 +12,14 @@ from epidash.files.table import Table, is_numeric
 from epidash.files.text import counted, listed, quoted
 from epidash.networks.edges import Nodes, pack
 from epidash.networks.readers import doubts
-from epidash.networks.readers.reading import DIRECTION, TIMES, TWO_MODE, WEIGHTS, Numbering, Reading
+from epidash.networks.readers.reading import DIRECTION, TIMES, TWO_MODE, WEIGHTS, Numbering, Reading, whole
 from epidash.networks.readers.roles import Roles, find_roles, konect_kind
 
 
 def read_edge_list(grid: Grid, chosen: tuple[str | int, ...]) -> Reading:
     table = Table(grid, chosen)
+    if _opens_with_counts(table):
+        table.skip_first_row("the numbers of nodes and edges")
     roles = find_roles(table, chosen)
     if roles is None:
         raise doubts.one_column(table)
@@ -39,6 +41,16 @@ def read_edge_list(grid: Grid, chosen: tuple[str | int, ...]) -> Reading:
         available_columns=table.names,
         certain=roles.declared,
     )
+
+
+def _opens_with_counts(table: Table) -> bool:
+    """Whether the first row is `nodes edges`: `edges` counts the other rows, and is too large for an id."""
+    first, *rest = table.sample
+    nodes, edges = (whole(cell) for cell in first) if len(first) == 2 else (None, None)
+    if table.header or nodes is None or edges is None or edges <= nodes:
+        return False
+    ids = [whole(cell) for cells in rest for cell in cells[:2]]
+    return all(i is not None and i <= nodes for i in ids) and table.grid.text.strip().count("\n") == edges
 
 
 def numbered_blocks(

@@ -106,6 +106,8 @@ def _leads_with_time(table: Table, t: int, i: int, j: int) -> bool:
 
     rising = bool(np.mean(np.diff(times) >= 0) > 0.95) if len(rows) > 1 else True
     highest = max(firsts.max(), seconds.max())
+    if len(rows) >= 20 and np.all(np.diff(times) == 1) and times.max() > 1.5 * highest and after > 0.3:
+        return True  # row numbers, which run on past the last node
     if times.min() > highest:
         ticking = times.min() >= _EPOCH > highest or not np.any(np.diff(times) % 20)
         # With ids as large as the times, only shared values can tell.
