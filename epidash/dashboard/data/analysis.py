@@ -20,8 +20,8 @@ _SURVIVAL = (
 )
 _EFFECT = (
     "The infection rate that these gaps amount to when they are stretched to each mean, on the present "
-    "network, with exponential recovery and the renewal rule. λ_app is the theory for low prevalence. The distance from λ_app to the dotted line "
-    "is what their memory does."
+    "network, with exponential recovery and the renewal rule. λ_app is the theory for low prevalence. Its "
+    "distance from the dotted line is what their memory does."
 )
 _POINTS = 25
 

@@ -208,7 +208,7 @@ class TimingsPanel:
         missing = [
             needs.request_for(*pair) for pair in needs.missing_files(store).items() if pair[0] in ROLES
         ]
-        reading = store.jobs.running(_READING)
+        reading = store.jobs.running(_READING) or (offer and not self.board.cards and not self._error)
         self.upload.param.update(wanted=bool(missing), busy="Reading and fitting…" if reading else "")
         self._top.show(
             report.heading("Waiting times", offer.analysis.name if offer else ""),

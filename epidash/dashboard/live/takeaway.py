@@ -4,16 +4,20 @@ from epidash.dashboard.live.readings import TILES, Readings
 from epidash.dashboard.live.snapshot import Snapshot
 from epidash.dashboard.store import Store
 
+_SAME_RUN = """# The epidemic on the page, up to the time that it had reached, so the prevalence is the same.
+# Links are sampled at other instants, so lambda_eff agrees to within its error."""
+_FROM_START = "# The scenario from its start. The page's averages were of another stretch of time."
+
 
 def script(store: Store, averaged: Snapshot | None) -> str:
     """If the read-outs are of this scenario alone, from time 0, the script ends where they were taken."""
     scenario, setup = store.scenario, store.setup
-    comment = "# This runs the scenario from its start, which is not what the page's averages cover."
+    comment = _FROM_START
     if averaged and averaged.averages and averaged.order.plan.setup is setup and not store.building:
         burn_in = scenario["burn_in"]
         if averaged.averages.settled and averaged.averages.since == burn_in < averaged.time:
             scenario = scenario.replace({"t_max": averaged.time, "burn_in": burn_in})
-            comment = "# t_max is the time that the page had reached. Raise it for smaller errors."
+            comment = _SAME_RUN
     lines = ['print("lambda_mf:", ed.lambda_mf(model))']
     if setup and setup.lambda_app is not None:
         lines.insert(0, 'print("lambda_app:", ed.lambda_app(model, mean_degree=network.mean_degree))')
