@@ -1,6 +1,6 @@
 """Exact epidemics with memory on networks. The names listed here are the public API."""
 
-from epidash import networks
+from epidash import networks, plots
 from epidash.engine.outbreaks import outbreaks
 from epidash.engine.run import simulate
 from epidash.engine.stars import star_lifetime
@@ -48,6 +48,7 @@ __all__ = [
     "networks",
     "outbreaks",
     "phi_app",
+    "plots",
     "read_network",
     "read_timings",
     "simulate",

@@ -178,6 +178,8 @@ class CollapseStudy(Study):
         points = [self._point(name, curve, rate) for curve in self.curves for rate in rates]
         highest = max(x for point in points for x in point.axes.values() if math.isfinite(x))
         grid = _reference_rates(rates, floor / period, min(1.2 * highest, 1e3 / period))
+        if any(curve.rule == "reset" for curve in self.curves):  # its λ_eff can far exceed every formula
+            grid += _rounded(rate for n in (2, 4, 8, 16) if (rate := n * grid[-1]) <= 1e3 / period)
         return [self._point(name, self.reference, rate) for rate in grid] + points
 
     def _point(self, name: str, curve: Curve, rate: float) -> Point:

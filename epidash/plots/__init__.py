@@ -1,6 +1,6 @@
 """Figures from result tables, for the dashboard and for notebooks.
 
-Each `*_figure` returns a HoloViews object. In a notebook, call `holoviews.extension("bokeh")` once first.
+Each `*_figure` returns a HoloViews object, which a notebook shows and `holoviews.save` writes.
 """
 
 import importlib

@@ -1,7 +1,8 @@
 """Charts as HoloViews figures."""
 
+import sys
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import holoviews as hv
@@ -37,8 +38,16 @@ def to_holoviews(chart: Chart, *, dark: bool = False, width: int = 430, height: 
 
 
 def to_layout(charts: Sequence[Chart], *, columns: int = 2, dark: bool = False) -> hv.Layout:
+    if "IPython" in sys.modules and sys.modules["IPython"].get_ipython():
+        _prepare_notebook()
     layout = hv.Layout([to_holoviews(chart, dark=dark) for chart in charts]).cols(columns)
     return layout.opts(shared_axes=False, toolbar="right", backend="bokeh")
+
+
+@cache
+def _prepare_notebook() -> None:
+    """Without this, a notebook shows a figure as a line of text."""
+    hv.extension("bokeh", logo=False)
 
 
 def _element(layer: Layer, axes: tuple[hv.Dimension, hv.Dimension], colors: Theme) -> Any:

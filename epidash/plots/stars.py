@@ -52,7 +52,7 @@ def lifetime_chart(table: pd.DataFrame, curves: Sequence[str], *, immune: bool, 
         x, exponent = means[against], means["log10_lifetime"].to_numpy(float)
         relative = means["error"].to_numpy(float) / 10 ** np.minimum(exponent, 300)
         low, high = (height(exponent + np.log10(np.maximum(1 + sign * relative, 0.01))) for sign in (-1, 1))
-        tail = rows[rows[against] >= rows[against].max() / (10 if immune else 3)]
+        tail = rows[rows[against] >= x.max() / (10 if immune else 3)]
         layers += [
             line(tail[against], height(tail["log10_asymptote"]), Style(style.color, "dashed"), fit=False),
             line(x, height(exponent), Style(style.color), label),

@@ -45,6 +45,7 @@ def test_stages_and_rules_have_no_lambda_app_and_break_the_collapse():
     model = ed.Model(infection=ed.Weibull(shape=0.5))
     rules = ed.collapse(NETWORK, model, vary="rule", rates=[0.35], t_max=40).set_index("curve")
     assert rules["lambda_app"].isna()[["renewal", "reset", "single"]].tolist() == [False, True, True]
+    assert np.isfinite(rules.loc["reset", "residual_lambda_eff"])
     assert abs(rules.loc["single", "residual_lambda_mf"]) > 0.01
     stages = ed.collapse(NETWORK, model, vary="stages", values=[1, "fixed"], rates=[0.35], t_max=40)
     assert stages.dropna(subset="stages")["lambda_app"].isna().tolist() == [False, True]

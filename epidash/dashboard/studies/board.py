@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from bokeh.events import Tap
+from panel.io.document import unlocked
 
 from epidash.dashboard.components.card import Key, PlotCard
 from epidash.dashboard.store import Store
@@ -55,6 +56,9 @@ class Board:
         ]
 
     def show(self, plots: Sequence[Plot], canvases: list[Canvas]) -> None:
+        with unlocked():  # one message to the browser, in place of one for each layer
+            for plot, canvas in zip(plots, canvases, strict=True):
+                canvas.update(plot.chart)
         cards = []
         for place, (plot, canvas) in enumerate(zip(plots, canvases, strict=True)):
             if self._has_card(place, plot):
@@ -64,7 +68,6 @@ class Board:
                 card = PlotCard(
                     self._store, plot.chart.title, plot.help, table=table, css_classes=[plot.size]
                 )
-            canvas.update(plot.chart)
             if card.plot is not canvas.figure:
                 canvas.recolor(theme(self._store.dark))
                 card.plot = canvas.figure

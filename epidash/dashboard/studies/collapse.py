@@ -64,7 +64,7 @@ class CollapseView(StudyView):
         assert isinstance(study, CollapseStudy)
         curves, axis = [curve.label for curve in study.curves], self._axis_for(tables)
         parts = [table[table["network"] == name] for name in study.networks]
-        main, side = ("main", "side") if len(parts) == 1 else ("half", "quarter")
+        main, side = ("main", "side") if len(parts) == 1 else ("half", "half")
         return [
             *(Plot(prevalence_chart(runs, axis, curves), _PREVALENCE, main, runs) for runs in parts),
             *(

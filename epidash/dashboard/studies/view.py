@@ -29,7 +29,8 @@ from epidash.scenario import Field
 
 _GRID = (Path(__file__).parent / "view.css").read_text("utf-8")
 _SHORT_WORK = 2e8  # under half a minute
-_SETTLE_SECONDS, _SECONDS_BETWEEN_DRAWS = 0.4, 0.4
+_SETTLE_SECONDS = 0.4
+_PAUSE_PER_PLOT = 0.2  # seconds between draws, so that a slow browser keeps up
 _STARTING = "Running the first points…"
 _STALE = "The settings have changed. Run the study again, or change them back to see the earlier results."
 
@@ -195,7 +196,7 @@ class StudyView(View):
     def _pause(self) -> float:
         """Before drawing new points. The first and the last do not wait."""
         midway = self.running and self.drawn is self.run and self._drawn_progress
-        return _SECONDS_BETWEEN_DRAWS if midway and midway.results else 0.0
+        return _PAUSE_PER_PLOT * len(self.board.cards) if midway and midway.results else 0.0
 
     def _fail(self, message: str) -> None:
         self._problem = message

@@ -36,7 +36,7 @@ class StarsForm(StudyForm):
         ),
         Field(
             "laws",
-            "Laws",
+            "Base laws",
             "Exponential laws at a chosen rate, which often allow exact values, or the scenario's laws.",
             "choice",
             "exponential",
