@@ -45,3 +45,25 @@ class Visitor:
         """Wait until the scenario is built, or refused."""
         self.wait(lambda: not self.store.building)
         return self
+
+    def pass_time(self, seconds):
+        end = self._loop.time() + seconds
+        self.wait(lambda: self._loop.time() >= end)
+
+    def enter(self, key, value):
+        """Change a control of the sidebar."""
+        self.do(lambda: self._forms[0]._handle_msg({"key": key, "value": value, "edit": 0}))
+
+    @property
+    def controls(self):
+        """The sidebar's controls, by key."""
+        sections = [section for form in self._forms for section in form.state["sections"]]
+        return {field["control"]["key"]: field for section in sections for field in section["fields"]}
+
+    @property
+    def errors(self):
+        return {key: field["error"] for key, field in self.controls.items() if field["error"]}
+
+    @property
+    def _forms(self):
+        return self.shell.sidebar._upper, self.shell.sidebar._lower

@@ -1,0 +1,229 @@
+"""The Live view and the sidebar, on a whole page without a browser."""
+
+import random
+import threading
+
+import numpy as np
+import pytest
+
+from epidash.dashboard import setups
+from epidash.dashboard.live import player
+from epidash.laws import LAWS
+from epidash.model import RULES
+from epidash.networks.families import FAMILIES
+
+SMALL = {"network.side": 24, "speed": 40}
+
+
+def times(visitor):
+    return list(visitor.live.prevalence.source.data["time"])
+
+
+def message(card):
+    return card._heading.state.get("message", "")
+
+
+def catch_up(visitor):
+    """Wait until everything on the page is for the present settings."""
+    live, store = visitor.live, visitor.store
+
+    def current():
+        drawn = live.snapshot and live.snapshot.order.plan.setup is store.setup
+        return drawn and not store.building and not any(card.busy for card in live.cards)
+
+    visitor.wait(current)
+    return visitor
+
+
+def test_every_network_family_runs_and_is_drawn(visit):
+    visitor = visit({"network.family": "erdos_renyi", "network.nodes": 200, "burn_in": 0})
+    for family in FAMILIES:
+        visitor.enter("network.family", family)
+        if visitor.store.scenario.get("network.nodes", 0) > 200:
+            visitor.enter("network.nodes", 200)
+        live = catch_up(visitor).live
+        visitor.wait(lambda live=live: live.snapshot.order.picture is live.network.picture)
+        assert visitor.store.setup.scenario["network.family"] == family and times(visitor)[0] == 0
+        table = live.network.card.table()
+        assert len(table) == visitor.store.setup.network.n_nodes
+        assert table["infected"].mean() == pytest.approx(live.prevalence.source.data["model"][-1])
+    assert not visitor.notices and not visitor.errors
+
+
+def test_every_law_and_rule_runs(visit):
+    visitor = visit({**SMALL, "infection.lambda_app": 1.5})
+    changes = [("infection.shape", 0.1), ("infection.shape", 50), ("recovery.stages", 4)]
+    changes += [(f"{role}.law", law) for role in ("infection", "recovery", "immunity") for law in LAWS]
+    for key, value in changes + [("rule", rule) for rule in RULES]:
+        visitor.enter(key, value)
+        live = catch_up(visitor).live
+        visitor.wait(lambda live=live: live.snapshot.averages or not live.snapshot.alive)
+        assert visitor.store.setup.scenario[key] == value and not visitor.errors
+        assert not [text for reading in live.readings.values() for text in reading if "nan" in text]
+        assert all(len(card.table()) for card in (live.prevalence.card, live.rates.card, live.star.card))
+    assert not visitor.notices
+
+
+def test_a_law_changes_the_running_epidemic_and_a_network_restarts_it(visit):
+    visitor = visit({**SMALL, "speed": 10, "burn_in": 2})
+    live = visitor.live
+    visitor.wait(lambda: live.snapshot and live.snapshot.time > 4)
+    visitor.enter("infection.shape", 2)
+    catch_up(visitor).wait(lambda: live.snapshot.averages and live.snapshot.averages.settled)
+    ((moment, text),) = live.prevalence._changes
+    assert moment > 4 and text == "shape 2" and times(visitor)[0] == 0
+    assert live.snapshot.averages.since == moment + 2
+    assert live.readings["lambda_app"][0] == "0.7"
+
+    visitor.do(lambda: setattr(visitor.store, "playing", False))
+    visitor.enter("network.side", 20)
+    assert times(catch_up(visitor)) == [0] and not live.prevalence._changes
+
+
+def test_step_pin_and_restart(visit):
+    visitor = visit({**SMALL, "speed": 4})
+    live = visitor.live
+
+    def restart_and_step():
+        visitor.do(lambda: visitor.store.param.update(playing=False, restart=True))
+        visitor.wait(lambda: live.snapshot and live.snapshot.time == 0)
+        visitor.do(live.player.step)
+        visitor.wait(lambda: len(times(visitor)) > player.STEP_SAMPLES)
+        return live.prevalence.card.table()
+
+    first = restart_and_step()
+    assert first["time"].tolist() == pytest.approx(np.linspace(0, 1, 11))
+    visitor.do(live.prevalence.toggle_pin)
+    visitor.enter("infection.shape", 2)
+    catch_up(visitor)
+    second = restart_and_step()
+    assert second["pinned"][:10].tolist() == pytest.approx(first["model"][:10].tolist())
+    assert second["model"].tolist() != first["model"].tolist()
+    assert live.prevalence.card.legend[-1].label == "Pinned: Weibull (shape 0.5) gaps"
+
+
+def test_where_lambda_app_is_undefined_the_page_says_so(visit):
+    visitor = catch_up(visit({**SMALL, "recovery.stages": 4}))
+    live = visitor.live
+    visitor.wait(lambda: "measured λ_eff = " in live.prevalence.card.legend[2].label)
+    assert live.readings["lambda_app"][0] == "not defined" and "recovery" in live.readings["lambda_app"][1]
+    assert "phi_app" not in live.ages.card.table()
+
+
+def test_extinction_is_announced_and_a_stronger_law_starts_again(visit):
+    visitor = visit({**SMALL, "infection.lambda_app": 0.05})
+    live = visitor.live
+    visitor.wait(lambda: live.snapshot and not live.snapshot.alive and live.readings["prevalence"][0] == "0")
+    assert f"died out at t = {live.snapshot.extinction_time:.4g}" in message(live.prevalence.card)
+    visitor.enter("infection.lambda_app", 1)
+    assert catch_up(visitor).live.snapshot.alive and message(live.prevalence.card) == ""
+
+
+def test_bad_values_are_explained_by_their_control_while_the_run_goes_on(visit):
+    query = {"network.family": "random_regular", "network.nodes": 301, "infection.law": "lomax"}
+    visitor = catch_up(visit({**query, "infection.mean": 1, "start.nodes": "0,1,2,3,4,5,6,7,8,9"}))
+    setup = visitor.store.setup
+    for key, value, cause in [
+        ("network.degree", 3, "odd"),
+        ("network.degree", 302, "302"),
+        ("infection.mean", -1, "above 0"),
+        ("infection.mean", "nan", "finite"),
+        ("infection.mean", 1e-6, "fir"),
+        ("infection.shape", 1, "above 1"),
+        ("start.nodes", "999", "'999'"),
+        ("seed", "", "number"),
+    ]:
+        visitor.enter(key, value)
+        assert list(visitor.errors) == [key] and cause in visitor.errors[key]
+    shown = len(times(visitor))
+    visitor.wait(lambda: len(times(visitor)) > shown)
+    assert visitor.store.setup is setup
+
+    visitor.enter("network.degree", 3)
+    visitor.enter("network.nodes", 300)  # which makes the refused degree right
+    assert not visitor.errors and catch_up(visitor).store.setup.network.mean_degree == 3
+
+
+def test_only_the_controls_that_apply_are_shown_and_the_strength_is_kept(visit):
+    visitor = visit(SMALL).settle()
+    assert "infection.lambda_app" in visitor.controls and "infection.mean" not in visitor.controls
+    mean = visitor.store.setup.model.infection.mean
+    visitor.enter("infection.strength", "mean")
+    assert float(visitor.controls["infection.mean"]["value"]) == pytest.approx(mean, rel=1e-3)
+    visitor.enter("infection.law", "fixed")
+    assert not {"infection.lambda_app", "infection.shape", "immunity.mean"} & visitor.controls.keys()
+
+
+def test_a_slow_result_for_earlier_settings_is_never_shown(visit, monkeypatch):
+    visitor = catch_up(visit(SMALL))
+    begun, release, ended = threading.Event(), threading.Event(), threading.Event()
+    build, seen = setups.build_network, []
+
+    def slow_build(scenario, *arguments):
+        if scenario["network.side"] == 30:
+            begun.set()
+            release.wait(60)
+            ended.set()
+        return build(scenario, *arguments)
+
+    monkeypatch.setattr(setups, "SMALL_EDGES", 0)  # so that two builds can be under way
+    monkeypatch.setattr(setups, "build_network", slow_build)
+    visitor.store.watch(lambda: seen.append(visitor.store.setup.network.n_nodes), "setup")
+    visitor.enter("network.side", 30)
+    visitor.wait(begun.is_set)
+    assert message(visitor.live.prevalence.card) == "Building the network…"
+    visitor.enter("network.side", 16)
+    catch_up(visitor)
+    release.set()
+    visitor.wait(ended.is_set)
+    visitor.pass_time(0.3)
+    assert seen == [256]
+
+
+def test_a_workers_error_is_shown_in_its_own_tab_which_can_go_on(visit, monkeypatch, caplog):
+    unlucky, other = visit({**SMALL, "seed": 13}), visit(SMALL)
+    take = player.take_snapshot
+
+    def fragile(race, order):
+        if order.plan.setup.scenario["seed"] == 13:
+            raise RuntimeError("no such luck")
+        return take(race, order)
+
+    monkeypatch.setattr(player, "take_snapshot", fragile)
+    unlucky.wait(lambda: "no such luck" in message(unlucky.live.prevalence.card))
+    assert message(catch_up(other).live.prevalence.card) == other.notices == ""
+    unlucky.enter("seed", 14)
+    unlucky.wait(lambda: len(times(unlucky)) > 5)
+    assert message(unlucky.live.prevalence.card) == "" and "no such luck" in caplog.text
+    caplog.clear()
+
+
+def test_an_unwatched_tab_is_not_simulated(visit):
+    visitor = catch_up(visit(SMALL))
+    visitor.watching = False
+    visitor.wait(lambda: not visitor.live.frames.has_room and not visitor.store.jobs.running("frame"))
+    reached = visitor.live.snapshot.time
+    visitor.pass_time(0.5)
+    assert visitor.live.snapshot.time == reached
+    visitor.watching = True
+    visitor.wait(lambda: visitor.live.snapshot.time > reached)
+
+
+def test_after_many_random_changes_the_plots_match_the_final_settings(visit):
+    visitor, rng = visit(SMALL), random.Random(5)
+    for _ in range(200):
+        field = rng.choice(visitor.store.scenario.fields())
+        values = [value for value in field.choices if value not in ("file", "empirical")]
+        visitor.enter(field.key, rng.choice(values or [0, 0.3, 1, 2, 5, 12, 30, -1, "x"]))
+        visitor.pass_time(rng.choice([0, 0, 0.01]))
+    visitor.enter("network.family", "ring")  # unlike a sparse random graph, it is sure to have links
+    visitor.enter("start.kind", "fraction")
+    fresh = visit(visitor.store.scenario.to_query())
+    for page in (visitor, fresh):
+        catch_up(page).do(lambda page=page: page.store.param.update(playing=False, restart=True))
+        page.wait(lambda page=page: page.live.snapshot.time == 0 and page.live.snapshot.colors is not None)
+    for name in ("prevalence", "network", "star"):
+        assert getattr(visitor.live, name).card.table().equals(getattr(fresh.live, name).card.table())
+    assert visitor.live.rates.card.table()["lambda_mf"].equals(fresh.live.rates.card.table()["lambda_mf"])
+    assert visitor.shell.sidebar.law_plot.card.table().equals(fresh.shell.sidebar.law_plot.card.table())
+    assert not visitor.notices

@@ -1,0 +1,111 @@
+"""The three simulations of the Live view, without a page."""
+
+import numpy as np
+import pytest
+
+import epidash as ed
+from epidash.dashboard import setups
+from epidash.dashboard.live.history import MAX_POINTS, Record, Window
+from epidash.dashboard.live.pictures import PART_NODES, SHADES, LatticePicture, graph_picture
+from epidash.dashboard.live.race import SAME_MEANS, SAME_RATE, TWINS, Plan, Race
+from epidash.scenario import Scenario
+
+NETWORK = ed.networks.lattice(40)
+
+
+def plan(changes=None, twins=TWINS):
+    return Plan(setups.build_setup(Scenario({"network.side": 40, **(changes or {})}), NETWORK, {}), twins, 1)
+
+
+def started(changes=None, twins=TWINS):
+    race = Race()
+    assert race.follow(plan(changes, twins)) == "started"
+    return race
+
+
+def collect(race, samples, spacing=0.25, *, at_once=20, seconds=60):
+    rows = []
+    while len(rows) < samples:
+        rows += race.advance(min(at_once, samples - len(rows)), spacing, seconds).tolist()
+    return np.array(rows)
+
+
+@pytest.mark.parametrize("changes", [{}, {"recovery.stages": 4, "immunity.mean": 0.3, "burn_in": 3.1}])
+def test_the_curves_do_not_depend_on_frames_or_speed(changes):
+    whole = collect(started(changes), 80)
+    assert np.array_equal(whole[:, 0], 0.25 * np.arange(1, 81))
+    assert np.array_equal(collect(started(changes), 80, at_once=3, seconds=0), whole)
+    assert np.array_equal(collect(started(changes), 20, spacing=1), whole[3::4])
+
+
+def test_the_chosen_run_is_the_one_that_a_script_gives():
+    race = started()
+    collect(race, 80)
+    run = ed.simulate(NETWORK, race.plan.setup.model, t_max=20, burn_in=10, initial=0.5, seed=1)
+    assert race.chosen.state_changes == run.state_changes
+    assert race.chosen.measurements().prevalence.value == pytest.approx(run.prevalence.value, rel=1e-6)
+
+
+def test_each_sample_is_the_infected_fraction_of_its_own_run():
+    race = started()
+    assert collect(race, 7)[-1].tolist() == race.sample()
+
+
+def test_after_a_change_of_law_all_three_go_on_from_the_chosen_infected_set():
+    race = started()
+    collect(race, 60)
+    infected = race.chosen.states()
+    assert race.settled
+    assert race.follow(plan({"infection.shape": 2})) == "changed"
+    assert len(race.runs) == 3 and all(np.array_equal(run.states(), infected) for run in race.runs.values())
+    assert (race.time, race.measuring_since, race.settled) == (15, 15, False)
+
+
+def test_switching_a_twin_off_and_on_leaves_the_chosen_run_alone():
+    race, untouched = started(), collect(started(), 30)
+    first = collect(race, 10)
+    assert race.follow(plan(twins=frozenset([SAME_RATE]))) == ""
+    second = collect(race, 10)
+    race.follow(plan())
+    assert np.array_equal(race.runs[SAME_MEANS].states(), race.chosen.states())
+    rows = np.concatenate([first, second, collect(race, 10)])
+    assert np.array_equal(rows[:, 1], untouched[:, 1])
+    assert np.isnan(rows[:, 2]).tolist() == [False] * 10 + [True] * 10 + [False] * 10
+
+
+def test_without_lambda_app_the_twin_follows_the_measured_rate():
+    race = started({"rule": "reset"})
+    collect(race, 280)
+    measured = race.chosen.measurements().lambda_eff.value
+    assert race.twin_rate == pytest.approx(measured, rel=0.02)
+    assert race.runs[SAME_RATE].model.infection.mean == pytest.approx(1 / race.twin_rate)
+
+
+def test_a_run_of_any_length_is_kept_in_bounded_memory():
+    window, record, held = Window(), Record(), np.empty((4, 0))
+    for second in range(300):
+        rows = np.column_stack([second + np.arange(1, 41) / 40, np.full((40, 3), 0.3)])
+        record.add(rows[:, :2])
+        held = np.concatenate([held, rows.T], axis=1)
+        if window.outgrown_by(rows, speed=1):
+            window.follow(held, speed=1, floor=0)
+            held = window.visible(held)
+        assert window.start <= held[0, 0] and held[0, -1] <= window.end and window.top > 0.3
+    assert held.shape[1] <= MAX_POINTS and len(record.rows()) <= MAX_POINTS
+    assert record.rows()[0, 0] < 1 and record.rows()[-1, 0] > 299
+
+
+def test_a_lone_infected_node_shows_in_a_huge_lattice():
+    states = np.zeros(999**2, np.uint8)
+    states[999 * 502 + 13] = 1
+    image = LatticePicture(999).colors(states)
+    assert image.shape == (200, 200) and np.argwhere(image).tolist() == [[100, 2]]
+    assert (LatticePicture(999).colors(np.ones_like(states)) == SHADES - 1).all()
+
+
+def test_a_huge_graph_is_shown_by_the_part_around_its_hub():
+    network = ed.networks.barabasi_albert(20_000, seed=1)
+    picture = graph_picture(network, lambda: False)
+    assert len(picture.nodes) == PART_NODES and network.degrees.argmax() in picture.nodes
+    graph = network.to_networkx()
+    assert all(graph.has_edge(*ends) for ends in picture.nodes[picture.links.T].tolist())
