@@ -66,8 +66,10 @@ def _scatter(axes: Axes, glyph: Properties) -> None:
     marker = MARKERS.get(np.ravel(glyph["marker"])[0], "o")
     line, fill = _color(glyph, "line"), _color(glyph, "fill")
     colors: Properties = {"color": line} if marker in "x+" else {"facecolors": fill, "edgecolors": line}
+    x, y = _columns(glyph["x"], glyph["y"])
     axes.scatter(
-        *_columns(glyph["x"], glyph["y"]),
+        x,
+        y,
         s=(POINTS_PER_PIXEL * glyph["size"]) ** 2,
         marker=marker,
         linewidths=POINTS_PER_PIXEL * glyph["line_width"],

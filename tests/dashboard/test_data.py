@@ -134,6 +134,12 @@ def test_waiting_times_can_serve_unscaled_for_recovery(page):
     assert "Line 4" in page.text(page.timings) and page.store.files["days.csv"] == WAITS
 
 
+def test_another_file_of_the_same_name_does_not_displace_the_network(page):
+    page.upload(page.network, "data.csv", friends())
+    page.upload(page.timings, "data.csv", WAITS)
+    assert page.store.files == {"data.csv": friends(), "data (2).csv": WAITS} and not page.store.problem
+
+
 def test_equal_times_make_a_law_without_fits(page):
     page.upload(page.timings, "same.txt", b"2\n2\n2\n")
     assert "no shape to fit" in page.text(page.timings) and len(page.view.cards) == 3

@@ -88,3 +88,18 @@ def test_a_veiled_plot_is_not_saved(visit):
     visitor = visit({"network.side": 9, "infection.shape": 0.613})
     with pytest.raises(InputError, match="nothing to save yet"):
         cards.save_png(visitor.live.prevalence.card)
+
+
+@pytest.mark.parametrize(
+    "query",
+    [{"view": "collapse", "network.side": 8, "t_max": 20, "collapse.points": 3}, {"lesson": "age"}],
+    ids=["study", "lesson"],
+)
+def test_studies_and_lessons_save_every_plot_in_their_page(visit, query):
+    visitor = visit(query)
+    view = visitor.shell.view
+    visitor.do(lambda: setattr(visitor.store, "playing", True))
+    visitor.wait(lambda: view.cards and all(cards.has_results(c) and len(c.table()) for c in view.cards))
+    titles = [card.title.replace("_", "") for card in view.cards]
+    pictures = re.findall(r"<svg.*?</svg>", saved(visitor, lambda: save_page(view)).decode(), re.S)
+    assert all(title in words_in(svg) for title, svg in zip(titles, pictures, strict=True))

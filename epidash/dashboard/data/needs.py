@@ -1,5 +1,7 @@
 """The files that a scenario still lacks, and leading the visitor to where they are uploaded."""
 
+import itertools
+import os
 from typing import TYPE_CHECKING
 
 from epidash.dashboard.components import report, upload  # noqa: F401 (see the components package)
@@ -31,6 +33,14 @@ def stand_in(store: Store, section: str, name: str) -> dict[str, str]:
     missing = missing_files(store)
     lacked = missing.get(section)
     return {f"{other}.file": name for other in missing if lacked and missing[other] == lacked}
+
+
+def free_name(store: Store, section: str, name: str, contents: bytes) -> str:
+    """`name`, numbered if it would otherwise displace a different file that only other sections use."""
+    scenario, (stem, suffix) = store.scenario, os.path.splitext(name)
+    taken = set(scenario.file_names) - {scenario.get(f"{section}.file")}
+    names = itertools.chain([name], (f"{stem} ({number}){suffix}" for number in itertools.count(2)))
+    return next(one for one in names if one not in taken or store.files.get(one, contents) == contents)
 
 
 def lead_to_uploads(shell: "Shell") -> None:

@@ -100,6 +100,7 @@ class NetworkPanel:
         self._draw()
 
     def receive(self, name: str, contents: bytes) -> None:
+        name = needs.free_name(self._store, "network", name, contents)
         attempt, scenario = Attempt(name, contents), self._store.scenario
         if "network" in needs.missing_files(self._store):  # a link or a scenario file says how to read it
             attempt = Attempt(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import panel as pn
 from param.parameterized import batch_call_watchers
@@ -45,6 +45,12 @@ _READING, _ANSWERING = "read timings", "effect of timings"
 _MOST_COLUMNS = 200
 
 
+class Source(NamedTuple):
+    name: str
+    contents: bytes
+    columns: tuple[str, ...]
+
+
 class TimingsPanel:
     """`on_change` is called whenever the panel is redrawn."""
 
@@ -53,7 +59,7 @@ class TimingsPanel:
         self.analysis: Analysis | None = None
         self.effect: Effect | None = None
         self._role, self._rescale, self._mean = "infection", True, 1.0
-        self._unclear: tuple[str, bytes, tuple[str, ...]] | None = None  # a file that needs a column chosen
+        self._unclear: Source | None = None  # a file that needs a column chosen
         self._error = self._bad_mean = ""
         self._contact_file: str | None = None
         self._followed: dict[str, object] = {}
@@ -76,7 +82,8 @@ class TimingsPanel:
 
     @property
     def offer(self) -> Offer | None:
-        return self.analysis and Offer(self.analysis, self._role, self._mean if self._rescale else None)
+        mean = self._mean if self._rescale else None
+        return Offer(self.analysis, self._role, mean) if self.analysis else None
 
     @property
     def question(self) -> Question | None:
@@ -113,6 +120,7 @@ class TimingsPanel:
         self._ask()
 
     def receive(self, name: str, contents: bytes) -> None:
+        name = needs.free_name(self._store, self._role, name, contents)
         awaited = needs.stand_in(self._store, self._role, name)
         self._read(
             name, contents, self._store.scenario[f"{self._role}.column"] if awaited else "", adopt=True
@@ -133,7 +141,7 @@ class TimingsPanel:
 
         def done(outcome: Analysis | ColumnError) -> None:
             if isinstance(outcome, ColumnError):
-                self._refuse(str(outcome), (name, contents, outcome.available_columns))
+                self._refuse(str(outcome), Source(name, contents, outcome.available_columns))
                 return
             # A link or a scenario file that waited for these times has already said how to use them.
             changes = needs.stand_in(store, self._role, name)
@@ -150,7 +158,7 @@ class TimingsPanel:
         store.jobs.run(_READING, read, done, failed=lambda message: self._refuse(message, self._unclear))
         self._draw()
 
-    def _refuse(self, message: str, unclear: tuple[str, bytes, tuple[str, ...]] | None = None) -> None:
+    def _refuse(self, message: str, unclear: Source | None = None) -> None:
         self._error, self._unclear = message, unclear
         self._draw()
 
@@ -164,7 +172,7 @@ class TimingsPanel:
             self._role = _ROLE.parse(value)
             self.follow()
         elif key == "column" and (source := self._source()):
-            self._read(*source[:2], str(value), adopt=True)
+            self._read(source.name, source.contents, str(value), adopt=True)
         elif self._set_scale(key, value) and adopted is not None:
             self._adopt(adopted)
         self._ask()
@@ -180,16 +188,18 @@ class TimingsPanel:
             self._bad_mean = f"The mean must be a number above 0, such as 2.5, not {str(value)[:40]!r}."
         return not self._bad_mean
 
-    def _source(self) -> tuple[str, bytes, tuple[str, ...]] | None:
+    def _source(self) -> Source | None:
         """The file that the choice of column is about, and its columns."""
         shown = self.analysis
-        return self._unclear or (shown and (shown.name, shown.contents, shown.timings.available_columns))
+        if self._unclear or shown is None:
+            return self._unclear
+        return Source(shown.name, shown.contents, shown.timings.available_columns)
 
     def _ask(self) -> None:
         analysis, question = self.analysis, self.question
 
         def work(job: Job) -> tuple[Effect | None, list[Plot], list[Any]]:
-            effect = question and answer(question, job)
+            effect = answer(question, job) if question else None
             plots = [*([analysis.survival] if analysis else []), *([effect.plot] if effect else [])]
             return effect, plots, self.board.prepare(plots)
 
@@ -238,15 +248,15 @@ class TimingsPanel:
             self.analysis,
         )
         column = shown.timings.column if shown and not self._unclear else ""
-        if source and len(source[2]) > 1:
-            choices = {name: name or "Choose…" for name in (*source[2][:_MOST_COLUMNS], column)}
+        if source and len(source.columns) > 1:
+            choices = {name: name or "Choose…" for name in (*source.columns[:_MOST_COLUMNS], column)}
             help = "The column of waiting times, or of the times of contacts."
             fields.insert(0, Field("column", "Column", help, "choice", "", choices))
         values = {"role": self._role, "rescale": self._rescale, "mean": self._mean, "column": column}
         self._form.show([Section("", fields)], values, {"mean": self._bad_mean})
 
     def _contact_buttons(self) -> list[Button]:
-        name, shown = self._contact_file, self.analysis
+        name, shown = self._contact_file or "", self.analysis
         if name not in self._store.files or (
             shown and shown.name == name and shown.timings.kind == "contacts"
         ):

@@ -33,6 +33,8 @@ class _Figure:
 
 def save_page(view: View) -> None:
     store = view.store
+    if store.problem:
+        raise InputError(f"The plots are not of the present settings, so nothing was saved. {store.problem}")
     figures = [
         _Figure(cards.sketch_of(card), card.help, card.table(), cards.file_name(card, "csv"))
         for card in view.cards

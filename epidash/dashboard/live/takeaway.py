@@ -25,8 +25,8 @@ def script(store: Store, averaged: Snapshot | None) -> str:
 
 
 def facts(readings: Readings) -> dict[str, str]:
-    shown = ((tile, *readings[tile["key"]][:2]) for tile in TILES if tile["key"] in readings)
-    return {
-        f"{tile['title'].capitalize()} {tile['symbol']}": f"{value}; {remark}" if remark else value
-        for tile, value, remark in shown
-    }
+    named = {}
+    for tile in TILES:
+        value, remark, *_ = readings.get(tile["key"], ["…", ""])
+        named[f"{tile['title'].capitalize()} {tile['symbol']}"] = f"{value}; {remark}" if remark else value
+    return named
