@@ -25,7 +25,7 @@ class Sidebar(Viewer):
         self._controls = pn.Column(sizing_mode="stretch_width")
         self._upper, self._lower = Form(store, self._change), Form(store, self._change)
         self.law_plot = LawPlot(store)
-        store.watch(self._draw, "scenario", "refusal", "problem", "files")
+        store.watch(self._draw, "scenario", "refusal", "problem", "files", "setup")
 
     def __panel__(self) -> pn.Column:
         parts = self._controls, self._upper, self.law_plot.card, self._lower
@@ -69,7 +69,7 @@ class Sidebar(Viewer):
         upper = [titled(""), titled("Network", continuous=False), titled("Infection")]
         self._upper.show(upper, values, errors)
         self._lower.show([titled("Recovery"), titled(_MORE, folded=True, continuous=False)], values, errors)
-        self.law_plot.card.visible = self._view.shows_law and bool(upper[-1].fields)
+        self.law_plot.card.visible = self._view.shows_law and bool(upper[-1].fields and store.setup)
 
     def _to_blame(self, fields: list[Field]) -> str:
         """The control under which to say why the scenario could not be built."""
