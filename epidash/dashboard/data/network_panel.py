@@ -17,7 +17,7 @@ from epidash.dashboard.settings import MEGABYTE
 from epidash.dashboard.store import Store
 from epidash.dashboard.studies.board import Board, Plot
 from epidash.files.table import ColumnError
-from epidash.files.text import counted
+from epidash.files.text import counted, quoted
 from epidash.networks import Network
 from epidash.networks.families import FAMILIES
 from epidash.networks.readers.reading import TIMES
@@ -134,7 +134,7 @@ class NetworkPanel:
         self._draw()
 
     def _refuse(self, message: str, unclear: Attempt | None = None) -> None:
-        self._error = message + (" The present network stays." if self._store.setup else "")
+        self._error = message + (" The present network stays." if self.summary else "")
         self._unclear = unclear
         self._draw()
 
@@ -199,7 +199,7 @@ class NetworkPanel:
 
     def _draw_controls(self) -> None:
         attempt, fields, values = self._adjustable(), [], dict[str, Any]()
-        if attempt and len(attempt.choices) > 1:
+        if attempt and len(attempt.choices) > (1 if self._unclear else 2):
             values |= _ends(attempt)
             names = dict.fromkeys([*attempt.choices[:_MOST_COLUMNS], *values.values()])
             choices = {name: name or "Choose…" for name in names}
@@ -239,6 +239,7 @@ def _facts(summary: Summary) -> list[report.Block]:
         "Mean degree": f"{summary.mean_degree:.2f}",
         "Components": f"{summary.components:,}",
     }
+    columns = f" Columns: {' and '.join(map(quoted, summary.columns))}." if summary.columns else ""
     remarks = list(summary.remarks)
     if summary.components > 1:
         largest, isolated = counted(summary.largest_component, "node"), summary.isolated_nodes
@@ -246,6 +247,6 @@ def _facts(summary: Summary) -> list[report.Block]:
         remarks.append(f"The largest component has {largest}{alone}.")
     return [
         report.numbers(numbers),
-        report.paragraph(f"Format: {summary.format}." if summary.format else ""),
+        report.paragraph(f"Format: {summary.format}.{columns}" if summary.format else ""),
         report.bullets(remarks),
     ]

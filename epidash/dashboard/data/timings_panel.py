@@ -41,6 +41,7 @@ _RESCALE = Field(
 _MEAN = Field(
     "mean", "Mean", "At first it is that of the present law, so only the shape changes.", "float", 1.0
 )
+_BURSTINESS = "Burstiness is −1 for clockwork, 0 without memory, and nears 1 for bursts."
 _READING, _ANSWERING = "read timings", "effect of timings"
 _MOST_COLUMNS = 200
 
@@ -271,7 +272,7 @@ def _facts(analysis: Analysis) -> list[report.Block]:
         "Gaps" if timings.kind == "contacts" else "Times": f"{len(timings.samples):,}",
         "Mean": written(analysis.empirical.mean),
         "Median": written(analysis.median),
-        "Burstiness, −1 to 1": f"{analysis.burstiness:.2f}".replace("-", "−"),
+        "Burstiness": f"{analysis.burstiness:.2f}".replace("-", "−"),
     }
     unfitted = [] if analysis.fits else ["Every time is the same, so there is no shape to fit."]
-    return [report.numbers(numbers), report.bullets([*timings.notes, *unfitted])]
+    return [report.numbers(numbers), report.bullets([*timings.notes, *unfitted, _BURSTINESS])]

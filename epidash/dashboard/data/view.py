@@ -101,7 +101,7 @@ class DataView(View):
         if timed:
             below = [timed[0], self.timings.laws_layout, *degrees, *timed[1:]]
         else:
-            below = [*degrees, self._invitation.__panel__()]
+            below = [*degrees, self._invitation.__panel__()] if degrees else []
         wanted = [self.network.layout, self.timings.layout, *below]
         if wanted != list(self._grid.objects):
             self._grid.objects = wanted
