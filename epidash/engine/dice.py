@@ -1,6 +1,7 @@
-"""Random variates, made in batches so that the compiler can use vector instructions.
+"""Random variates, made ahead in batches so that the compiler can use vector instructions.
 
-The generator is SplitMix64, whose n-th output is a hash of n: no draw waits for the one before.
+The generator is SplitMix64, whose n-th output is a hash of n: no draw waits for the one before. Each kind of
+variate is a stream of its own, kept in a ring, so what is drawn never depends on when the ring was filled.
 """
 
 from collections.abc import Sequence
@@ -10,33 +11,34 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epidash.arrays import Floats
-from epidash.engine.intrinsics import bits_of, double_of
-from epidash.engine.tables import HazardCeilings, Quantiles, hazard_ceilings, quantile, segment_of, tabulate
+from epidash.engine.intrinsics import bits_of, double_of, i64, u64
+from epidash.engine.tables import HazardCeilings, Quantiles, ceiling_at, hazard_ceilings, quantile, tabulate
 from epidash.errors import whole_number
 from epidash.jit import inlined, subroutine
 from epidash.model import Model
 
 Seed = int | Sequence[int] | None
 
-BATCH = 256
-_STEP = np.uint64(0x9E3779B97F4A7C15)
+_BATCH, _SPELLS = 64, 256
+MOST_WASTED_AT_ONCE = 32
+_STEP = u64(0x9E3779B97F4A7C15)
 _ONE = 0x3FF0000000000000
 _ROOT_HALF = 0x3FE6A09E667F3BCD
 _LN2 = 0.6931471805599453
 
+_STREAM = np.dtype([("key", "i8"), ("made", "i8"), ("used", "i8")])
 _POOLS = np.dtype(
     [
-        ("exponentials", "f8", BATCH),
-        ("gaps", "f8", BATCH),
-        ("periods", "f8", BATCH),
-        ("immunities", "f8", BATCH),
-        ("ceilings", "f8", BATCH),
-        ("inverse_ceilings", "f8", BATCH),
-        ("counter", "u8"),
-        ("exponentials_left", "i8"),
-        ("gaps_left", "i8"),
-        ("spells_left", "i8"),
+        ("exponential", _STREAM),
+        ("gap", _STREAM),
+        ("spell", _STREAM),
+        ("immunity_key", "i8"),
         ("has_immunity", "?"),
+        ("reserve", "i8"),  # the most that one event can draw from a stream
+        ("periods", "f8", _SPELLS),
+        ("ceilings", "f8", _SPELLS),
+        ("inverse_ceilings", "f8", _SPELLS),
+        ("immunities", "f8", _SPELLS),
     ],
     align=True,
 )
@@ -44,6 +46,8 @@ _POOLS = np.dtype(
 
 class Dice(NamedTuple):
     pools: NDArray[Any]
+    exponentials: Floats
+    gaps: Floats
     gap: Quantiles
     period: Quantiles
     immunity: Quantiles
@@ -57,24 +61,28 @@ def seed_sequence(seed: Seed) -> np.random.SeedSequence:
     return np.random.SeedSequence([whole_number("The seed", part) for part in parts])
 
 
-def new_dice(model: Model, rng: np.random.Generator) -> Dice:
+def new_dice(model: Model, max_degree: int, rng: np.random.Generator) -> Dice:
     pools = np.zeros(1, _POOLS)
-    pools["counter"] = rng.integers(2**64, dtype=np.uint64)
+    *keys, pools["immunity_key"] = rng.integers(-(2**62), 2**62, size=4)
+    for stream, key in zip(("exponential", "gap", "spell"), keys, strict=True):
+        pools[stream]["key"] = key
     pools["has_immunity"] = model.immunity is not None
+    pools["reserve"] = reserve = max_degree + 1 + MOST_WASTED_AT_ONCE
+    exponentials, gaps = np.empty((2, 1 << (reserve + 5 * _BATCH).bit_length()))
     period = tabulate(model.recovery)
     immunity = period if model.immunity is None else tabulate(model.immunity)
     ceilings = hazard_ceilings(model.infection, model.recovery.mean)
-    return Dice(pools, tabulate(model.infection), period, immunity, ceilings)
+    return Dice(pools, exponentials, gaps, tabulate(model.infection), period, immunity, ceilings)
 
 
 @inlined
-def uniform_at(position: np.uint64) -> float:
+def uniform_at(position: int) -> float:
     """The generator's output number `position`, strictly between 0 and 1."""
-    z = np.uint64(position) * _STEP
-    z = (z ^ z >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ z >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-    z ^= z >> np.uint64(31)
-    return double_of(np.int64(z >> np.uint64(12)) | _ONE) - (1 - 2.0**-53)
+    z = u64(position) * _STEP
+    z = (z ^ z >> u64(30)) * u64(0xBF58476D1CE4E5B9)
+    z = (z ^ z >> u64(27)) * u64(0x94D049BB133111EB)
+    z ^= z >> u64(31)
+    return double_of(i64(z >> u64(12)) | _ONE) - (1 - 2.0**-53)
 
 
 @inlined
@@ -91,56 +99,69 @@ def logarithm(x: float) -> float:
 
 
 @subroutine
-def _fill_exponential(pools: Any, out: Floats) -> None:
-    start = pools.counter
-    for i in range(BATCH):
-        out[i] = -logarithm(uniform_at(start + np.uint64(i)))
-    pools.counter = start + np.uint64(BATCH)
+def _fill_exponential(ring: Floats, key: int, made: int) -> None:
+    start = made & (ring.size - 1)
+    for i in range(_BATCH):
+        ring[u64(start + i)] = -logarithm(uniform_at(key + made + i))
 
 
 @subroutine
-def _fill(pools: Any, out: Floats, table: Quantiles) -> None:
-    _fill_exponential(pools, out)
-    for i in range(BATCH):
-        out[i] = quantile(table, out[i])
+def _fill(ring: Floats, key: int, made: int, table: Quantiles) -> None:
+    _fill_exponential(ring, key, made)
+    start = made & (ring.size - 1)
+    for i in range(start, start + _BATCH):
+        ring[u64(i)] = quantile(table, ring[u64(i)])
 
 
 @inlined
-def draw_exponential(pools: Any) -> float:
-    if pools.exponentials_left == 0:
-        _fill_exponential(pools, pools.exponentials)
-        pools.exponentials_left = BATCH
-    pools.exponentials_left -= 1
-    return pools.exponentials[np.uint64(pools.exponentials_left)]
-
-
-@inlined
-def draw_gap(pools: Any, table: Quantiles) -> float:
-    if pools.gaps_left == 0:
-        _fill(pools, pools.gaps, table)
-        pools.gaps_left = BATCH
-    pools.gaps_left -= 1
-    return pools.gaps[np.uint64(pools.gaps_left)]
-
-
-@subroutine
 def _fill_spells(dice: Dice) -> None:
-    pools = dice.pools[0]
-    _fill(pools, pools.periods, dice.period)
+    pools, made = dice.pools[0], dice.pools[0].spell.made
+    _fill(pools.periods, pools.spell.key, made, dice.period)
     if pools.has_immunity:
-        _fill(pools, pools.immunities, dice.immunity)
-    for i in range(BATCH):
-        pools.ceilings[i] = dice.ceilings.values[segment_of(dice.ceilings.segments, pools.periods[i])]
-    for i in range(BATCH):
+        _fill(pools.immunities, pools.immunity_key, made, dice.immunity)
+    start = made & (_SPELLS - 1)
+    for i in range(start, start + _BATCH):
+        pools.ceilings[i] = ceiling_at(dice.ceilings, pools.periods[i])
+    for i in range(start, start + _BATCH):
         pools.inverse_ceilings[i] = 1 / pools.ceilings[i]
-    pools.spells_left = BATCH
+
+
+@inlined
+def _has_room(stream: Any, size: int) -> bool:
+    return stream.made - stream.used <= size - _BATCH
+
+
+@inlined
+def top_up(dice: Dice) -> int:
+    """Fill the rings. Returns how much work they are sure to last for, at one draw of each for a unit."""
+    pools = dice.pools[0]
+    while _has_room(pools.exponential, dice.exponentials.size):
+        _fill_exponential(dice.exponentials, pools.exponential.key, pools.exponential.made)
+        pools.exponential.made += _BATCH
+    while _has_room(pools.gap, dice.gaps.size):
+        _fill(dice.gaps, pools.gap.key, pools.gap.made, dice.gap)
+        pools.gap.made += _BATCH
+    while _has_room(pools.spell, _SPELLS):
+        _fill_spells(dice)
+        pools.spell.made += _BATCH
+    return min(dice.gaps.size - pools.reserve, _SPELLS) - _BATCH
+
+
+@inlined
+def variate(ring: Floats, number: int) -> float:
+    return ring[u64(number & (ring.size - 1))]
+
+
+@inlined
+def draw_gap(dice: Dice) -> float:
+    stream = dice.pools[0].gap
+    stream.used += 1
+    return variate(dice.gaps, stream.used - 1)
 
 
 @inlined
 def draw_spell(dice: Dice) -> int:
-    """An index into the pools of periods, immunities and ceilings."""
-    pools = dice.pools[0]
-    if pools.spells_left == 0:
-        _fill_spells(dice)
-    pools.spells_left -= 1
-    return np.uint64(pools.spells_left)
+    """An index into the rings of periods, immunities and ceilings."""
+    stream = dice.pools[0].spell
+    stream.used += 1
+    return u64((stream.used - 1) & (_SPELLS - 1))

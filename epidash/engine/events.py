@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epidash.arrays import Integers
-from epidash.engine.epidemic import NO_LINK
 from epidash.networks import Network
 
 if TYPE_CHECKING:
@@ -62,8 +61,8 @@ class EventLog:
 
     def _sources(self) -> Integers:
         """The other end of the link behind each infection, or −1 for a starting node."""
-        started = self.infections["link"] == NO_LINK
-        links = np.where(started, 0, self.infections["link"])
+        started = self.infections["tag"] == 0
+        links = np.maximum(self.infections["tag"], 1) - 1
         heads = self.network.indices[links]
         tails = np.searchsorted(self.network.indptr, links, side="right") - 1
         return np.where(started, -1, np.where(heads == self.infections["node"], tails, heads))

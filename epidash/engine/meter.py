@@ -2,7 +2,7 @@
 
 Time is cut into equal batches, and each batch into equal slices. Prevalence is integrated exactly. Links are
 inspected once a slice, at an instant drawn uniformly within it, which cannot lock onto a fixed law's period.
-On a large network an inspection covers only every `stride`-th run of nodes, taking them in turn.
+In short slices an inspection covers every `stride`-th watched spell, taking them in turn.
 """
 
 import functools
@@ -15,16 +15,16 @@ from numpy.typing import NDArray
 from epidash.arrays import Floats, Integers
 from epidash.engine.calendar import Calendar
 from epidash.engine.dice import Dice, uniform_at
-from epidash.engine.epidemic import RESET, SINGLE, Epidemic
+from epidash.engine.epidemic import Epidemic
 from epidash.engine.spreading import ARRIVED, OUT_OF_WORK, advance
-from epidash.engine.tables import Segments, segment_of
+from epidash.engine.tables import Segments
+from epidash.engine.watch import inspect_links
 from epidash.jit import inlined, kernel, subroutine
 from epidash.laws import Law
 from epidash.model import Model
 
-BATCHES = 64
-_RUN_OF_NODES = 32
-_MOST_NODES_AT_ONCE = 32_768
+BATCHES, _FEWEST_BATCHES = 64, 16
+_MOST_WATCHED_AT_ONCE = 32_768
 
 # Running totals since the averages began. The last three add up inspections.
 TOTALS = np.dtype([(name, "f8") for name in ("area", "infections", "sources", "active", "hazard")])
@@ -37,10 +37,9 @@ _STATE = np.dtype(
         ("slices", "i8"),
         ("boundaries", "i8"),  # how many rows of `totals` are filled
         ("stride", "i8"),
-        ("jitter", "u8"),
+        ("jitter", "i8"),
         ("sources", "f8"),
         ("active", "f8"),
-        ("hazard", "f8"),
         ("counted", "i8"),
     ],
     align=True,
@@ -55,22 +54,35 @@ class Meter(NamedTuple):
     mean_hazards: Floats
 
 
-def new_meter(model: Model, n_nodes: int, origin: float, duration: float | None, jitter: int) -> Meter:
+def _inspections_wanted(model: Model, duration: float | None) -> float:
+    """The nodes to inspect in an infectious period, for a smooth histogram of ages."""
+    return 20_000 if duration is None else 50_000 * model.recovery.mean / duration
+
+
+def watch_interval(model: Model, n_nodes: int, duration: float | None) -> int:
+    """One spell in this many is watched, which costs a few percent. A small run can afford more."""
+    affordable = min(max(math.sqrt(n_nodes) / 20, 8), 40)
+    return int(max(min(n_nodes / _inspections_wanted(model, duration), affordable), 1))
+
+
+def new_meter(model: Model, epidemic: Epidemic, origin: float, duration: float | None) -> Meter:
     """Without a `duration`, the batches start short and are merged in pairs as the run grows."""
-    period = model.recovery.mean
-    # Inspecting all nodes once every 8 infectious periods costs a few percent. Small runs can afford more.
-    affordable = 20_000 if duration is None else 50_000 * period / duration
-    nodes_per_period = max(n_nodes / 8, affordable)
-    wanted_slice = period * max(min(1.0, _MOST_NODES_AT_ONCE / nodes_per_period, n_nodes / affordable), 0.02)
-    batch = period / 8 if duration is None else duration / BATCHES
+    period, n_nodes = model.recovery.mean, epidemic.free.size
+    watched = n_nodes / max(epidemic.state["watch_every"][0], 1)
+    rounds = max(_inspections_wanted(model, duration) / watched, 1)  # of all watched spells, in a period
+    wanted_slice = period * max(min(1 / rounds, _MOST_WATCHED_AT_ONCE / watched), 0.02)
+    if duration is None:
+        batch = period / 8
+    else:  # closing a batch is a pass over the nodes, and very short ones say nothing new
+        batch = duration / int(min(max(2 * duration / period, _FEWEST_BATCHES), BATCHES))
     slices_per_batch = math.ceil(min(batch / wanted_slice, 2**40))
     state = np.zeros(1, _STATE)
-    state["origin"], state["jitter"] = origin, jitter
+    state["origin"], state["jitter"] = origin, ~epidemic.state["watch_key"]
     state["slice"], state["slices_per_batch"] = batch / slices_per_batch, slices_per_batch
-    stride = round(n_nodes / (nodes_per_period * batch / slices_per_batch / period))
-    state["stride"] = min(max(stride, 1), max(n_nodes // (4 * _RUN_OF_NODES), 1))
+    stride = round(period / (rounds * batch / slices_per_batch))
+    state["stride"] = min(max(stride, 1), max(watched // 64, 1))
     bins, hazards = _age_bins(model.infection, math.frexp(period)[1])
-    return Meter(state, np.zeros(BATCHES + 1, TOTALS), bins, np.zeros(hazards.size), hazards)
+    return Meter(state, np.zeros(BATCHES + 1, TOTALS), bins, np.zeros((2, hazards.size)), hazards)
 
 
 def age_edges(bins: Segments) -> Floats:
@@ -103,33 +115,23 @@ def _count_infected(recovers: Floats, now: float) -> int:
     return count
 
 
+@functools.partial(kernel, fastmath={"reassoc", "nsz"})
+def total_hazard(age_counts: Floats, mean_hazards: Floats) -> float:
+    total = 0.0
+    for i in range(mean_hazards.size):
+        total += age_counts[0, i] * mean_hazards[i]
+    return total
+
+
 @subroutine
-def _inspect_links(epidemic: Epidemic, meter: Meter, now: float) -> None:
-    state, rule, n_nodes = meter.state[0], epidemic.state[0].rule, epidemic.free.size
-    sources, links, active_links, hazard = 0, 0, 0, 0.0
-    for first in range(state.slices % state.stride * _RUN_OF_NODES, n_nodes, state.stride * _RUN_OF_NODES):
-        for node in range(np.uint64(first), np.uint64(min(first + _RUN_OF_NODES, n_nodes))):
-            if epidemic.recovers[node] <= now:
-                continue
-            sources += 1
-            infected = epidemic.infected[node]
-            for link in range(epidemic.indptr[node], epidemic.indptr[node + np.uint64(1)]):
-                free = epidemic.free[epidemic.indices[link]]
-                active = can_fire = free <= now
-                if rule == SINGLE:
-                    since = infected
-                    can_fire &= not infected < epidemic.last_firing[link] <= now
-                else:
-                    since = max(infected, free if rule == RESET else epidemic.last_firing[link])
-                age_bin = segment_of(meter.age_bins, abs(now - since))
-                meter.age_counts[age_bin] += active
-                hazard += can_fire * meter.mean_hazards[age_bin]
-                active_links += active
-                links += 1
+def _inspect(epidemic: Epidemic, meter: Meter, now: float) -> None:
+    state = meter.state[0]
+    first = state.slices % state.stride
+    sources, active = inspect_links(epidemic, now, first, state.stride, meter.age_bins, meter.age_counts)
     state.sources += sources
-    state.active += active_links
-    state.hazard += hazard
-    epidemic.state[0].work -= 1 + (links + n_nodes // state.stride) // 16
+    state.active += active
+    state.slices += 1
+    epidemic.state[0].work -= 1 + sources
 
 
 @subroutine
@@ -144,7 +146,8 @@ def _close_batch(epidemic: Epidemic, meter: Meter, now: float) -> None:
     row = totals[state.boundaries]
     row.area = epidemic.state[0].infected_time - time_left_infected(epidemic.recovers, now)
     row.infections = epidemic.state[0].infections
-    row.sources, row.active, row.hazard = state.sources, state.active, state.hazard
+    row.sources, row.active = state.sources, state.active
+    row.hazard = total_hazard(meter.age_counts, meter.mean_hazards)
     state.boundaries += 1
     epidemic.state[0].work -= epidemic.free.size // 128
 
@@ -164,9 +167,7 @@ def advance_and_measure(
     while epidemic.state[0].work > 0:
         batch_end = state.boundaries * state.slices_per_batch
         boundary = state.origin + batch_end * state.slice
-        instant = (
-            state.origin + (state.slices + uniform_at(state.jitter + np.uint64(state.slices))) * state.slice
-        )
+        instant = state.origin + (state.slices + uniform_at(state.jitter + state.slices)) * state.slice
         next_census = census_times[state.counted] if state.counted < census.size else np.inf
         now = min(boundary, instant, next_census, until)
         outcome = advance(epidemic, calendar, dice, now)
@@ -184,6 +185,5 @@ def advance_and_measure(
         elif epidemic.state[0].last_recovery <= now:
             state.slices = batch_end  # it has died out, so there is nothing to inspect
         else:
-            _inspect_links(epidemic, meter, now)
-            state.slices += 1
+            _inspect(epidemic, meter, now)
     return OUT_OF_WORK

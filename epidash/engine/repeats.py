@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from epidash.arrays import Floats, Integers
-from epidash.engine import calendar as queue
 from epidash.engine.calendar import Calendar
 from epidash.engine.dice import Dice
 from epidash.engine.epidemic import Epidemic, new_machine
@@ -21,12 +20,11 @@ _FOR_EVER = 1e300
 
 
 @inlined
-def _start_afresh(epidemic: Epidemic, calendar: Calendar, node: int) -> None:
+def _start_afresh(epidemic: Epidemic, node: int) -> None:
     state = epidemic.state[0]
     for i in range(state.reached):
         epidemic.free[epidemic.reached[i]] = epidemic.recovers[epidemic.reached[i]] = 0.0
-    queue.empty(calendar)
-    state.reached = state.postponed = 0
+    state.reached = state.postponed = state.slow_clocks = 0
     state.now = state.last_recovery = 0.0
     epidemic.seeds[0], state.seeds_left = node, 1
 
@@ -43,7 +41,7 @@ def _repeat(
         lifetimes[done] = np.inf if outcome == GOAL_REACHED else epidemic.state[0].last_recovery
         done += 1
         last = starts.size - 1
-        _start_afresh(epidemic, calendar, starts[min(done, last)])
+        _start_afresh(epidemic, starts[min(done, last)])
         prefetch(epidemic.indptr, starts[min(done + 4, last)])
         prefetch(epidemic.free, starts[min(done + 4, last)])
         prefetch(epidemic.indices, epidemic.indptr[starts[min(done + 2, last)]])

@@ -52,7 +52,7 @@ class Run:
 
     @cached_property
     def tau_histogram(self) -> "pd.DataFrame":
-        """φ(τ_ji): columns `left`, `right`, `tau` (the centre) and `density`. A last, wider bin has the tail."""
+        """φ(τ_ji): columns `left`, `right`, `tau` (the centre) and `density`. The last bin has the tail."""
         import pandas as pd
 
         edges = _tau_edges(self._measurements)
@@ -62,7 +62,7 @@ class Run:
 
     @cached_property
     def events(self) -> "pd.DataFrame":
-        """Columns `time`, `node`, `event` (infection, recovery, immunity_end) and `source` (who infected it)."""
+        """Columns `time`, `node`, `event` (infection, recovery, immunity_end) and `source` (of infection)."""
         return self._recorded().table()
 
     def states_at(self, time: float) -> "pd.Series":
@@ -109,9 +109,11 @@ def simulate(
     burn_in = t_max / 5 if burn_in is None else number_above("burn_in", burn_in, -np.inf)
     if not 0 <= burn_in < t_max:
         raise InputError(f"burn_in must be at least 0 and below t_max = {t_max:g}, not {burn_in:g}.")
-    simulation = Simulation(network, model, initial=initial, seed=seed, log=bool(record_events))
+    simulation = Simulation(
+        network, model, initial=initial, seed=seed, duration=t_max - burn_in, log=bool(record_events)
+    )
     # Each point is a pass over the nodes, so a short run on a large network gets fewer.
-    steps = int(np.clip(max(4 * t_max / model.recovery.mean, 2e6 / network.n_nodes), 50, 1000))
+    steps = int(np.clip(max(2 * t_max / model.recovery.mean, 4e6 / network.n_nodes), 20, 1000))
     times = np.linspace(0, t_max, steps + 1)
     simulation.take_census(times)
     simulation.measure_from(burn_in, until=t_max)

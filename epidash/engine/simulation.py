@@ -7,12 +7,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from epidash.arrays import Floats
+from epidash.arrays import Flags, Floats
 from epidash.engine import averages
 from epidash.engine.averages import UNKNOWN, Measurements
 from epidash.engine.dice import Seed, seed_sequence
 from epidash.engine.epidemic import check_arguments, new_machine
-from epidash.engine.meter import TOTALS, advance_and_measure, age_edges, new_meter, time_left_infected
+from epidash.engine.meter import (
+    TOTALS,
+    advance_and_measure,
+    age_edges,
+    new_meter,
+    time_left_infected,
+    total_hazard,
+    watch_interval,
+)
 from epidash.engine.spreading import ARRIVED, OUT_OF_ROOM
 from epidash.engine.start import Start, starting_nodes
 from epidash.engine.ticks import in_ticks, to_ticks
@@ -31,6 +39,8 @@ def check_cancelled(cancelled: Callable[[], bool] | None) -> None:
 class Simulation:
     """One seed gives one trajectory, however it is chunked, measured or watched.
 
+    Nodes flagged as `immune` start with a fresh clock of immunity, if the model has any. The `duration` of
+    measuring, if known, lets a long run watch fewer spells.
     `measurable=False` saves the memory and time that τ_ji and λ_eff need. `log=True` keeps every infection.
     """
 
@@ -40,8 +50,10 @@ class Simulation:
         model: Model,
         *,
         initial: Start = 0.5,
+        immune: Flags | None = None,
         seed: Seed = None,
         start_time: float = 0.0,
+        duration: float | None = None,
         measurable: bool = True,
         log: bool = False,
     ) -> None:
@@ -49,9 +61,13 @@ class Simulation:
         self.network, self.model, self.start_time = network, model, start_time
         rng = np.random.default_rng(seed_sequence(seed))
         seeds = starting_nodes(network, initial, rng)
-        self._machine = new_machine(network, model, rng, seeds=seeds, ages=measurable, log_size=CHUNK * log)
-        self._jitter = int(rng.integers(2**62))
-        self._meter = new_meter(in_ticks(model)[1], network.n_nodes, math.inf, None, self._jitter)
+        watch = watch_interval(model, network.n_nodes, duration) * measurable
+        self._machine = new_machine(network, model, rng, seeds=seeds, watch_every=watch, log_size=CHUNK * log)
+        self._ticked = in_ticks(model)[1]
+        if immune is not None and self._ticked.immunity is not None:
+            nodes = np.setdiff1d(np.flatnonzero(immune), seeds, assume_unique=True)
+            self._machine.epidemic.free[nodes] = self._ticked.immunity.sample(nodes.size, seed=rng)
+        self._meter = new_meter(self._ticked, self._machine.epidemic, math.inf, None)
         self._logs: list[NDArray[Any]] = []
         self._census_times, self.census = np.empty(0), np.empty(0, np.int64)
         self.time = start_time
@@ -77,7 +93,7 @@ class Simulation:
         return bool(outcome == ARRIVED)
 
     def _ticks(self, time: float) -> float:
-        return to_ticks(time - self.start_time, self._machine.tick)
+        return float(to_ticks(time - self.start_time, self._machine.tick))
 
     def _user_time(self, ticks: float) -> float:
         return self.start_time + float(ticks) * self._machine.tick
@@ -111,7 +127,7 @@ class Simulation:
 
     def take_census(self, times: Floats) -> None:
         """Count the infected into `census` on passing each of these future times."""
-        self._census_times = np.array([self._ticks(time) for time in times.tolist()])
+        self._census_times = to_ticks(times - self.start_time, self._machine.tick)
         self.census = np.zeros(times.size, np.int64)
         self._meter.state["counted"] = 0
 
@@ -124,13 +140,13 @@ class Simulation:
 
     def measure_from(self, time: float, *, until: float | None = None) -> None:
         """Start the averages afresh at `time`. Knowing `until` lets the batches fit the run exactly."""
-        if not self._machine.epidemic.infected.size:
+        if not self._machine.epidemic.watched.size:
             raise InputError("This simulation keeps no ages: make it with measurable=True.")
         origin = max(self._ticks(time), self._now)
         # A hair short, so that rounding cannot put the last batch's end beyond `until`.
         duration = None if until is None else (self._ticks(until) - origin) * (1 - 1e-12)
         counted = self._meter.state["counted"]
-        self._meter = new_meter(in_ticks(self.model)[1], self.network.n_nodes, origin, duration, self._jitter)
+        self._meter = new_meter(self._ticked, self._machine.epidemic, origin, duration)
         self._meter.state["counted"] = counted
 
     def measurements(self) -> Measurements:
@@ -146,11 +162,10 @@ class Simulation:
             hazard = averages.ratio(totals, latest, ["hazard"], ["active"], tick)
         has_hazard = self.model.infection.atoms is None
         edges = age_edges(meter.age_bins) * tick
-        return Measurements(prevalence, flux, hazard if has_hazard else None, edges, meter.age_counts.copy())
+        return Measurements(prevalence, flux, hazard if has_hazard else None, edges, meter.age_counts.sum(0))
 
     def _latest_totals(self) -> Any:
         state, meter = self._machine.state, self._meter.state[0]
         area = state["infected_time"] - time_left_infected(self._machine.epidemic.recovers, self._now)
-        return np.array(
-            (area, state["infections"], meter["sources"], meter["active"], meter["hazard"]), TOTALS
-        )
+        hazard = total_hazard(self._meter.age_counts, self._meter.mean_hazards)
+        return np.array((area, state["infections"], meter["sources"], meter["active"], hazard), TOTALS)

@@ -6,145 +6,174 @@ are *postponed*, and drawn forward together between windows, in loops without un
 A link whose target outlasts its source is simply dropped.
 """
 
-import numpy as np
-
 from epidash.engine import calendar as queue
 from epidash.engine.calendar import Calendar
-from epidash.engine.dice import Dice, draw_spell
-from epidash.engine.epidemic import NO_LINK, RENEWAL, RESET, Epidemic
-from epidash.engine.intrinsics import prefetch
-from epidash.engine.links import draw_forward, draw_postponed_forward, restart_clocks, start_clocks
-from epidash.engine.window import heap_drop_first, load, put
+from epidash.engine.dice import Dice, draw_spell, top_up
+from epidash.engine.epidemic import CLOCKS_AT_ONCE, RENEWAL, RESET, Epidemic
+from epidash.engine.intrinsics import i64, prefetch, rarely, u32, u64
+from epidash.engine.links import (
+    draw_forward,
+    draw_postponed_forward,
+    file_slow_clocks,
+    prefetch_links,
+    restart_clocks,
+    start_clocks,
+)
+from epidash.engine.watch import watch
+from epidash.engine.window import drop_first, first_bin, first_in, put, sort_in
 from epidash.jit import inlined, subroutine
 
 # Why `advance` stopped.
 ARRIVED, OUT_OF_WORK, OUT_OF_ROOM, GOAL_REACHED = range(4)
 
-_LOOK_AHEAD = 8
-
 
 @inlined
-def _infect(epidemic: Epidemic, calendar: Calendar, dice: Dice, node: int, link: int, now: float) -> int:
-    state, pools = epidemic.state[0], dice.pools[0]
-    spell = draw_spell(dice)
-    recovers = now + pools.periods[spell]
-    free = recovers + pools.immunities[spell]
-    if epidemic.reached.size:
-        epidemic.reached[np.uint64(state.reached)] = node
-        state.reached += epidemic.free[node] == 0
-    if epidemic.infected.size:
-        epidemic.infected[node] = now
+def _note(epidemic: Epidemic, node: int, tag: int, now: float, recovers: float, free: float) -> None:
+    """Tell the observers of an infection."""
+    state = epidemic.state[0]
+    if state.infections == state.next_watched:
+        watch(epidemic, node, now, recovers)
     if epidemic.log.size:
         entry = epidemic.log[state.logged]
-        entry.time, entry.recovers, entry.free, entry.node, entry.link = now, recovers, free, node, link
+        entry.time, entry.recovers, entry.free, entry.node, entry.tag = now, recovers, free, node, tag
         state.logged += 1
-    epidemic.recovers[node], epidemic.free[node] = recovers, free
-    state.infections += 1
-    state.infected_time += pools.periods[spell]
-    state.last_recovery = max(state.last_recovery, recovers)
-    if state.rule == RESET:
-        return restart_clocks(epidemic, calendar, dice, node, now)
-    return start_clocks(epidemic, calendar, dice, node, now, spell)
-
-
-@subroutine
-def _open_window(epidemic: Epidemic, calendar: Calendar) -> None:
-    """Sort the next bucket into the window, less the firings that are certain to be wasted."""
-    state, times = epidemic.state[0], calendar.state[0]
-    start = times.horizon
-    tail = queue.take_bucket(calendar)
-    horizon, renews = times.horizon, state.rule == RENEWAL
-    seen = early = due = postponed = 0
-    while tail:
-        first = queue.block_start(tail)
-        for slot in range(first, tail):
-            event = calendar.slots[np.uint64(slot)]
-            time, limit, target, link = event.time, event.limit, event.target, event.link
-            if time >= horizon:
-                queue.file(calendar, time, limit, target, link)
-                early += 1
-                continue
-            free = epidemic.free[target]
-            prefetch(epidemic.indptr, target)
-            put(epidemic.due, due, time, limit, target, link)
-            put(epidemic.postponed, postponed, time, limit, target, link)
-            due += free < horizon
-            postponed += (free >= horizon) & (free < limit) & renews
-        seen += tail - first
-        tail = queue.release_block(calendar, tail)
-    load(calendar.window, epidemic.due, due, start, times.inverse_width)
-    state.postponed = postponed
-    state.work -= 1 + seen - due
-    times.pending -= seen - early - due - postponed
-    times.review_events += seen - early
-    times.review_effort += 4 + seen
+    else:
+        state.next_noted = state.next_watched
 
 
 @inlined
-def _run_window(epidemic: Epidemic, calendar: Calendar, dice: Dice, until: float, most_pending: int) -> bool:
-    """Handle the window's events in order. True if none is left up to `until`; False if interrupted."""
-    state, times, order = epidemic.state[0], calendar.state[0], calendar.window.state[0]
-    line, heap = calendar.window.line, calendar.window.heap
-    while state.work > 0 and times.pending <= most_pending and state.reached < state.goal:
-        if state.seeds_left:
-            state.seeds_left -= 1
-            now, limit, target, link = 0.0, 0.0, epidemic.seeds[state.seeds_left], np.uint32(NO_LINK)
-        else:
-            event = line[np.uint64(order.front)]
-            from_heap = order.heaped > 0 and heap[0].time < event.time
-            if from_heap:
-                event = heap[0]
-            now, limit, target, link = event.time, event.limit, event.target, event.link
-            if now > until:
-                return True
-            if from_heap:
-                heap_drop_first(order, heap)
-            else:
-                order.front += 1
-            times.pending -= 1
-            coming = line[np.uint64(min(order.front + _LOOK_AHEAD, order.back))].target
-            prefetch(epidemic.indices, epidemic.indptr[coming])
-            prefetch(epidemic.infected, coming)
+def _infect(epidemic: Epidemic, calendar: Calendar, dice: Dice, node: int, tag: int, now: float) -> int:
+    state, pools = epidemic.state[0], dice.pools[0]
+    spell, watching = draw_spell(dice), 0
+    period = pools.periods[spell]
+    free = recovers = now + period
+    if pools.has_immunity:
+        free += pools.immunities[spell]
+        epidemic.recovers[node] = recovers
+    if epidemic.reached.size:
+        epidemic.reached[u64(state.reached)] = node
+        state.reached += epidemic.free[node] == 0
+    epidemic.free[node] = free
+    if rarely(state.infections >= state.next_noted):
+        _note(epidemic, node, tag, now, recovers, free)
+        watching = -1
+    state.infections += 1
+    state.infected_time += period
+    state.last_recovery = max(state.last_recovery, recovers)
+    if rarely(state.rule == RESET):
+        return restart_clocks(epidemic, calendar, dice, node, now, watching)
+    return start_clocks(epidemic, calendar, dice, node, now, spell, watching)
 
-        state.now = now
-        work = 1
-        free = epidemic.free[target]
-        if free == limit if state.rule == RESET else free <= now:
-            work += _infect(epidemic, calendar, dice, target, link, now)
-        if state.rule == RENEWAL:
+
+@inlined
+def _seed(epidemic: Epidemic, calendar: Calendar, dice: Dice, budget: int) -> int:
+    state, work = epidemic.state[0], 0
+    if state.seeds_left == epidemic.seeds.size:
+        queue.restart(calendar, 3 * epidemic.seeds.size // 2, state.turnover)
+    while state.seeds_left and work < budget and state.slow_clocks < CLOCKS_AT_ONCE:
+        state.seeds_left -= 1
+        work += _infect(epidemic, calendar, dice, epidemic.seeds[state.seeds_left], u32(0), 0.0)
+    return work
+
+
+@inlined
+def _open_window(epidemic: Epidemic, calendar: Calendar) -> int:
+    """Sort the next bucket into the window, less the firings that are certain to be wasted."""
+    state, times, window, slots = epidemic.state[0], calendar.state[0], calendar.window, calendar.slots
+    tail = queue.take_bucket(calendar)
+    horizon, renews = times.horizon, state.rule == RENEWAL
+    seen, filed, due, postponed = 0, times.filed, 1, 0
+    while tail:
+        first, following = queue.block_start(tail), queue.tail_before(calendar, tail)
+        # Memory is slow, so fetch the next block's targets and the block after that on the way.
+        to_next = queue.block_start(following) - first
+        to_second = queue.block_start(queue.tail_before(calendar, following)) - first
+        for slot in range(first, tail):
+            prefetch(slots, slot + to_second)
+            prefetch(epidemic.free, slots[u64(slot + to_next)].target)
+            event = slots[u64(slot)]
+            time, limit, target, tag = event.time, event.limit, event.target, event.tag
+            if rarely(time >= horizon):
+                queue.file(calendar, time, limit, target, tag)
+                continue
             free = epidemic.free[target]
-            if free >= times.horizon:
-                put(epidemic.postponed, state.postponed, now, limit, target, link)
+            put(window.entries, due, time, limit, target, tag)
+            put(epidemic.postponed, postponed, time, limit, target, tag)
+            in_time = i64(free < horizon)
+            due += in_time
+            postponed += i64(free < limit) & ~in_time
+        seen += tail - first
+        queue.release_block(calendar, tail)
+        tail = following
+    for index in range(1, due):
+        prefetch_links(epidemic, window.entries[u64(index)].target)
+        sort_in(window, index)
+    window.state[0].used, window.state[0].most_used = due, 2 * due + 4 * times.load
+    state.postponed = postponed * renews
+    times.review_events += filed - times.filed
+    times.review_effort += 4 + seen
+    return 2 + seen - due
+
+
+@inlined
+def _run_window(epidemic: Epidemic, calendar: Calendar, dice: Dice, until: float, budget: int) -> int:
+    """Handle the window's events in order, up to `until`."""
+    state, window, work = epidemic.state[0], calendar.window, 0
+    while window.state[0].full_words and work < budget:
+        place = first_bin(window)
+        event = first_in(window, place)
+        now, limit, target, tag = event.time, event.limit, event.target, event.tag
+        if now > until:
+            break
+        drop_first(window, place)
+        state.now = now
+        work += 1
+        free = epidemic.free[target]
+        if free == limit if rarely(state.rule == RESET) else free <= now:
+            work += _infect(epidemic, calendar, dice, target, tag, now)
+        if not rarely(state.rule != RENEWAL):
+            free = epidemic.free[target]
+            if free >= calendar.state[0].horizon:
+                put(epidemic.postponed, state.postponed, now, limit, target, tag)
                 state.postponed += free < limit
-                times.pending += free < limit
             elif free < limit:
-                work += draw_forward(epidemic, calendar, dice, now, limit, target, link)
-        state.work -= work
-    return False
+                work += draw_forward(epidemic, calendar, dice, now, limit, target, tag)
+        if rarely(state.reached >= state.goal) or rarely(state.slow_clocks >= CLOCKS_AT_ONCE):
+            break
+    return work
 
 
 @subroutine
 def advance(epidemic: Epidemic, calendar: Calendar, dice: Dice, until: float) -> int:
     """Handle every firing up to and including `until`, or say why not. Stopping never alters what follows."""
-    state, times = epidemic.state[0], calendar.state[0]
-    room = times.capacity - state.max_degree - 2
+    state, times, order = epidemic.state[0], calendar.state[0], calendar.window.state[0]
     while state.reached < state.goal:
-        flat = times.horizon == np.inf
+        held = times.filed + order.used + state.postponed + state.slow_clocks
+        room = times.capacity - held - state.max_degree - 2
         if state.work <= 0:
             return OUT_OF_WORK
-        if times.pending > room:
+        if room <= 0:
             return OUT_OF_ROOM
-        if flat and times.pending > queue.FLAT_UP_TO:
-            queue.rebuild(calendar, state.now)
-        elif not _run_window(epidemic, calendar, dice, until, queue.FLAT_UP_TO if flat else room):
-            continue
-        elif times.horizon > until:
+        in_stock = top_up(dice)
+        budget = min(state.work, room, in_stock)
+        can_go_on = state.seeds_left or (order.full_words and order.used < order.most_used)
+        if state.slow_clocks >= (CLOCKS_AT_ONCE if can_go_on else 1):
+            file_slow_clocks(epidemic, calendar, dice)
+        elif state.seeds_left:
+            state.work -= _seed(epidemic, calendar, dice, budget)
+        elif order.full_words:
+            if first_in(calendar.window, first_bin(calendar.window)).time > until:
+                return ARRIVED
+            if can_go_on:
+                budget = min(budget, order.most_used - order.used)
+                state.work -= _run_window(epidemic, calendar, dice, until, budget)
+            else:  # the epidemic has outgrown this window
+                queue.close_window(calendar)
+        elif times.horizon > until or not times.filed + state.postponed:
             return ARRIVED
         elif state.postponed:
-            while state.postponed and state.work > 0:
-                draw_postponed_forward(epidemic, calendar, dice)
-        elif queue.needs_rebuilding(times):
-            queue.rebuild(calendar, times.horizon)
+            state.work -= draw_postponed_forward(epidemic, calendar, dice, in_stock)
         else:
-            _open_window(epidemic, calendar)
+            queue.review(calendar)
+            state.work -= _open_window(epidemic, calendar)
     return GOAL_REACHED

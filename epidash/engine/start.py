@@ -28,6 +28,7 @@ Start = float | int | Hubs | Iterable[Hashable]
 def starting_nodes(network: Network, initial: Start, rng: np.random.Generator) -> Integers:
     """Their numbers, in order and without repeats."""
     n = network.n_nodes
+    nodes: Integers
     if isinstance(initial, np.ndarray) and initial.dtype == bool:
         if initial.shape != (n,):
             raise InputError(f"A mask of starting nodes needs one flag for each of the {n} nodes.")
@@ -36,7 +37,7 @@ def starting_nodes(network: Network, initial: Start, rng: np.random.Generator) -
         nodes = np.sort(np.argsort(-network.degrees, kind="stable")[: _at_most(initial.count, n)])
     elif isinstance(initial, numbers.Integral):
         count = _at_most(whole_number("The number of starting nodes", initial, 1), n)
-        nodes = np.sort(rng.choice(n, count, replace=False, shuffle=False))
+        nodes = _random_nodes(n, count, rng)
     elif isinstance(initial, numbers.Real):
         if not 0 < float(initial) <= 1:
             raise InputError(
@@ -49,6 +50,16 @@ def starting_nodes(network: Network, initial: Start, rng: np.random.Generator) -
     if not nodes.size:
         raise InputError("Nobody is infected at the start: name at least one node.")
     return nodes
+
+
+def _random_nodes(n_nodes: int, count: int, rng: np.random.Generator) -> Integers:
+    if count < n_nodes / 32:
+        return np.sort(rng.choice(n_nodes, count, replace=False, shuffle=False))
+    # For many, it is far quicker to toss a slightly generous coin for each node, and drop the surplus.
+    chance, nodes = (count + 3 * count**0.5) / n_nodes, np.empty(0, np.int64)
+    while nodes.size < count:
+        nodes = np.flatnonzero(rng.random(n_nodes, np.float32) < chance)
+    return np.delete(nodes, rng.choice(nodes.size, nodes.size - count, replace=False, shuffle=False))
 
 
 def _at_most(count: int, n_nodes: int) -> int:

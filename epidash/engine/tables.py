@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from epidash.arrays import Floats
-from epidash.engine.intrinsics import bits_of
+from epidash.engine.intrinsics import bits_of, double_of, rarely, u64
 from epidash.jit import inlined
 from epidash.laws import Law
 
-_TERMS = 8
+_TERMS = 6
 _ACCURACY = 1e-10
 _SMALLEST_OCTAVE, _LARGEST_OCTAVE = -54, 6  # an Exp(1) variate made from 52 bits lies between these
 _SMALLEST_HAZARD = 2.0**_SMALLEST_OCTAVE
@@ -39,7 +39,7 @@ class Segments(NamedTuple):
 @inlined
 def segment_of(segments: Segments, value: float) -> int:
     """Values beyond either end count as in the end's segment."""
-    return np.uint64(min(max((bits_of(value) >> segments.shift) - segments.first, 0), segments.last))
+    return u64(min(max((bits_of(value) >> segments.shift) - segments.first, 0), segments.last))
 
 
 class Quantiles(NamedTuple):
@@ -53,17 +53,17 @@ class Quantiles(NamedTuple):
 @inlined
 def quantile(table: Quantiles, hazard: float) -> float:
     """The time at which the cumulative hazard reaches `hazard`."""
-    if table.atoms.size:
+    if rarely(table.atoms.size != 0):
         return table.atoms[min(int(-math.expm1(-hazard) * table.atoms.size), table.atoms.size - 1)]
-    shift = table.segments.shift
-    bits = max(bits_of(hazard), bits_of(_SMALLEST_HAZARD))
-    row = np.uint64(((bits >> shift) - table.segments.first) * _TERMS)
-    x = (bits << (64 - shift) ^ -(2**63)) * 2.0**-63  # the bits below the segment's, as −1 ≤ x < 1
-    c, x2 = table.coefficients, x * x
-    low = c[row] + c[row + np.uint64(1)] * x + (c[row + np.uint64(2)] + c[row + np.uint64(3)] * x) * x2
-    row += np.uint64(4)
-    high = c[row] + c[row + np.uint64(1)] * x + (c[row + np.uint64(2)] + c[row + np.uint64(3)] * x) * x2
-    return low + high * (x2 * x2)
+    hazard = hazard if hazard > _SMALLEST_HAZARD else _SMALLEST_HAZARD
+    shift = table.segments.shift & 63
+    segment = bits_of(hazard) >> shift
+    row = u64((segment - table.segments.first) * _TERMS)
+    beyond_edge = hazard - double_of(segment << shift)
+    value = table.coefficients[row + u64(_TERMS - 1)]
+    for power in range(_TERMS - 2, -1, -1):
+        value = value * beyond_edge + table.coefficients[row + u64(power)]
+    return value
 
 
 def tabulate(law: Law) -> Quantiles:
@@ -76,12 +76,13 @@ def tabulate(law: Law) -> Quantiles:
 @functools.lru_cache(maxsize=32)
 def _unit_polynomials(law: Law) -> tuple[Segments, Floats]:
     """Interpolate at Chebyshev points, halving the segments until their ends are accurate too."""
-    points = np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)
+    points = (1 + np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)) / 2
     fit = np.linalg.inv(np.vander(points, increasing=True))
-    for bits in range(3, 10):
+    for bits in range(3, 11):
         segments = Segments.over(_SMALLEST_OCTAVE, _LARGEST_OCTAVE, bits=bits)
         edges = segments.edges()
-        times = law.inverse_cumulative_hazard(edges[:-1, None] + np.diff(edges)[:, None] * (points + 1) / 2)
+        widths = np.diff(edges)[:, None]
+        times = law.inverse_cumulative_hazard(edges[:-1, None] + widths * points)
         coefficients = np.einsum("sp,tp->st", times - times[:, :1], fit, order="C")
         coefficients[:, 0] += times[:, 0]
         negligible = times[:, -1] < 1e-200
@@ -90,7 +91,7 @@ def _unit_polynomials(law: Law) -> tuple[Segments, Floats]:
         accurate = np.abs(coefficients.sum(axis=1) - ends) <= _ACCURACY * ends
         if np.all(accurate | negligible | (edges[:-1] > 37)):
             break
-    return segments, coefficients.ravel()
+    return segments, (coefficients / widths ** np.arange(_TERMS)).ravel()
 
 
 class HazardCeilings(NamedTuple):
@@ -98,6 +99,11 @@ class HazardCeilings(NamedTuple):
 
     segments: Segments
     values: Floats
+
+
+@inlined
+def ceiling_at(ceilings: HazardCeilings, time: float) -> float:
+    return float(ceilings.values[segment_of(ceilings.segments, time)])
 
 
 @functools.lru_cache(maxsize=32)

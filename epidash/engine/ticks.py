@@ -9,7 +9,9 @@ import functools
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from epidash.arrays import Floats
 from epidash.laws import Empirical, Fixed, Law
 from epidash.model import Model
 
@@ -31,10 +33,12 @@ def in_ticks(model: Model) -> tuple[float, Model]:
     )
 
 
-def to_ticks(time: float, tick: float) -> float:
-    """A user's time in ticks, such that 0.3 is 3 ticks of 0.1 and not a hair less."""
-    ticks = min(time / tick, 1e300)
-    return float(round(ticks)) if abs(ticks - round(ticks)) < 1e-14 * ticks else ticks
+def to_ticks(time: ArrayLike, tick: float) -> Floats:
+    """A user's times in ticks, such that 0.3 is 3 ticks of 0.1 and not a hair less."""
+    with np.errstate(over="ignore"):
+        ticks = np.minimum(np.divide(time, tick), 1e300)
+    whole = np.rint(ticks)
+    return np.where(np.abs(ticks - whole) < 1e-14 * ticks, whole, ticks)
 
 
 def _common_divisor(model: Model) -> float | None:

@@ -1,8 +1,8 @@
 """The events of the present time window, in order.
 
-They stand sorted in an array with free room at its front. A new event is usually among the very next, so it
-moves in from the front. The rare one that belongs deep inside goes to a binary heap instead, which keeps
-the worst case logarithmic.
+The window is cut into so many bins that most events have one to themselves. A bit for each bin, and a bit
+for each word of those, lead to the earliest event in two steps. Events that share a bin form a skew heap,
+which keeps the worst case logarithmic and takes ties in constant time.
 """
 
 from typing import Any, NamedTuple
@@ -10,120 +10,108 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from epidash.arrays import Integers
-from epidash.jit import inlined, subroutine
+from epidash.engine.intrinsics import lowest_bit, rarely, u32, u64
+from epidash.jit import inlined
 
-# A firing of `link` at `target`. `limit` is when its source recovers; the reset rule has its own use for it.
-EVENT = np.dtype([("time", "f8"), ("limit", "f8"), ("target", "u4"), ("link", "u4")], align=True)
+# A firing at `target`. `limit` is when its source recovers; the reset rule has its own use for it.
+# `tag` is the link's number plus one if anybody is watching, and otherwise 0.
+_FIELDS = [("time", "f8"), ("limit", "f8"), ("target", "u4"), ("tag", "u4")]
+EVENT = np.dtype(_FIELDS, align=True)
+_ENTRY = np.dtype([*_FIELDS, ("left", "u4"), ("right", "u4")], align=True)
 Events = NDArray[Any]
 
-FRONT_ROOM = 512
-_DEEPEST = 192
-_MOST_BINS = 4096
+MOST_BINS = 64 * 64
 
-_STATE = np.dtype([("front", "i8"), ("back", "i8"), ("heaped", "i8")], align=True)
+_STATE = np.dtype(
+    [
+        ("used", "i8"),  # entries are not reused within a window
+        ("most_used", "i8"),
+        ("bins_per_time", "f8"),
+        ("last_bin", "i8"),
+        ("full_words", "i8"),
+        ("full_bins", "i8", 64),
+        ("roots", "u4", MOST_BINS),
+    ],
+    align=True,
+)
 
 
 class Window(NamedTuple):
     state: NDArray[Any]
-    line: Events  # sorted from `front` to `back`, where an event at infinity ends it
-    heap: Events
-    bins: Integers
+    entries: Events  # entry 0 stays unused, so that 0 can mean "none"
 
 
-def new_window(capacity: int, old: Window | None = None) -> Window:
-    line, heap = np.empty(FRONT_ROOM + capacity + 1, EVENT), np.empty(capacity, EVENT)
+def new_window(size: int, old: Window | None = None) -> Window:
+    entries = np.empty(size, _ENTRY)
     if old is None:
-        line[FRONT_ROOM] = (np.inf, 0, 0, 0)
-        state = np.array([(FRONT_ROOM, FRONT_ROOM, 0)], _STATE)
-        return Window(state, line, heap, np.empty(_MOST_BINS, np.uint32))
-    _, back, heaped = old.state.item()
-    line[: back + 1], heap[:heaped] = old.line[: back + 1], old.heap[:heaped]
-    return old._replace(line=line, heap=heap)
+        return Window(np.zeros(1, _STATE), entries)
+    used = old.state["used"][0]
+    entries[:used] = old.entries[:used]
+    return Window(old.state, entries)
 
 
 @inlined
-def put(events: Events, index: int, time: float, limit: float, target: int, link: int) -> None:
-    event = events[np.uint64(index)]
-    event.time, event.limit, event.target, event.link = time, limit, target, link
-
-
-@subroutine
-def _heap_push(state: Any, heap: Events, time: float, limit: float, target: int, link: int) -> None:
-    hole = state.heaped
-    state.heaped += 1
-    while hole > 0 and heap[(hole - 1) >> 1].time > time:
-        heap[hole] = heap[(hole - 1) >> 1]
-        hole = (hole - 1) >> 1
-    put(heap, hole, time, limit, target, link)
-
-
-@subroutine
-def heap_drop_first(state: Any, heap: Events) -> None:
-    state.heaped -= 1
-    size, hole = state.heaped, 0
-    while 2 * hole + 1 < size:
-        child = 2 * hole + 1
-        child += heap[child + 1].time < heap[child].time
-        if heap[child].time >= heap[size].time:
-            break
-        heap[hole] = heap[child]
-        hole = child
-    heap[hole] = heap[size]
+def put(events: Events, index: int, time: float, limit: float, target: int, tag: int) -> None:
+    event = events[u64(index)]
+    event.time, event.limit, event.target, event.tag = time, limit, target, tag
 
 
 @inlined
-def insert(window: Window, time: float, limit: float, target: int, link: int) -> None:
-    state, line = window.state[0], window.line
-    hole = state.front - 1
-    if hole < 0 or line[np.uint64(min(hole + _DEEPEST, state.back))].time < time:
-        _heap_push(state, window.heap, time, limit, np.uint32(target), np.uint32(link))
-        return
-    state.front = hole
-    while line[np.uint64(hole + 1)].time < time:
-        line[np.uint64(hole)] = line[np.uint64(hole + 1)]
-        hole += 1
-    put(line, hole, time, limit, target, link)
+def _merge(entries: Events, first: int, second: int) -> int:
+    """Join two skew heaps, and return the root."""
+    parent = u32(0)
+    while first and second:
+        if entries[second].time < entries[first].time:
+            first, second = second, first
+        entries[parent].left = parent = first
+        first, entries[parent].right = entries[parent].right, entries[parent].left
+    entries[parent].left = first | second
+    return entries[0].left
 
 
 @inlined
-def clear(window: Window, size: int) -> None:
-    """Empty the window, leaving room for `size` events more than the usual."""
+def sort_in(window: Window, index: int) -> None:
+    """Give the entry at `index` its place in the order."""
+    state, entry, root = window.state[0], window.entries[u64(index)], u32(index)
+    place = int(entry.time * state.bins_per_time) & state.last_bin
+    entry.left = entry.right = 0
+    if rarely(state.roots[u64(place)] != 0):
+        root = _merge(window.entries, root, state.roots[u64(place)])
+    state.roots[u64(place)] = root
+    state.full_bins[u64(place >> 6)] |= 1 << (place & 63)
+    state.full_words |= 1 << (place >> 6 & 63)
+
+
+@inlined
+def insert(window: Window, time: float, limit: float, target: int, tag: int) -> None:
     state = window.state[0]
-    state.front = state.back = FRONT_ROOM + size
-    state.heaped = 0
-    put(window.line, state.back, np.inf, 0.0, np.uint32(0), np.uint32(0))
+    index = state.used
+    state.used = index + 1
+    put(window.entries, index, time, limit, target, tag)
+    sort_in(window, index)
 
 
-@subroutine
-def load(window: Window, events: Events, count: int, start: float, inverse_width: float) -> None:
-    """Fill the window with events that lie within one width after `start`.
+@inlined
+def first_bin(window: Window) -> int:
+    """Of a window that is not empty."""
+    state = window.state[0]
+    word = lowest_bit(state.full_words)
+    return word << 6 | lowest_bit(state.full_bins[u64(word)])
 
-    A counting sort on the time leaves them almost in order, and insertion does the rest.
-    """
-    state, line, bins = window.state[0], window.line, window.bins
-    clear(window, count)
-    n_bins = min(2 * count, _MOST_BINS)
-    scale = inverse_width * n_bins * (1 - 1e-9)
-    for b in range(n_bins):
-        bins[b] = 0
-    for i in range(count):
-        bins[np.uint32((events[i].time - start) * scale)] += 1
-    total = FRONT_ROOM
-    for b in range(n_bins):
-        bins[b], total = total, total + bins[b]
-    for i in range(count):
-        b = np.uint32((events[i].time - start) * scale)
-        line[bins[b]] = events[i]
-        bins[b] += 1
 
-    front = state.back
-    for i in range(front - 1, FRONT_ROOM - 1, -1):
-        event = line[np.uint64(i)]
-        if (i == front - 1) & (event.time <= line[np.uint64(front)].time):
-            front = i
-        else:
-            state.front = front
-            insert(window, event.time, event.limit, event.target, event.link)
-            front = state.front
-    state.front = front
+@inlined
+def first_in(window: Window, place: int) -> Any:
+    return window.entries[window.state[0].roots[u64(place)]]
+
+
+@inlined
+def drop_first(window: Window, place: int) -> None:
+    """Remove the earliest event, which is in bin `place`."""
+    state, entry, word = window.state[0], first_in(window, place), u64(place >> 6)
+    if rarely(entry.left != 0):
+        state.roots[u64(place)] = _merge(window.entries, entry.left, entry.right)
+    else:
+        state.roots[u64(place)] = 0
+        others = state.full_bins[word] & (state.full_bins[word] - 1)
+        state.full_bins[word] = others
+        state.full_words &= state.full_words - (others == 0)
