@@ -1,7 +1,7 @@
 """The palette as the page's theme and CSS variables.
 
 Style sheets can use --ink, --muted, --line, --paper, --page, --tint, --accent and --alarm, which follow the
-theme, and --scale, which is above 1 in presentation mode.
+theme. In presentation mode --scale is above 1, and `display: var(--extras, …)` hides an element.
 """
 
 from pathlib import Path

@@ -1,5 +1,6 @@
 """One lesson file: its steps, each a scenario, a prediction and an explanation."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from typing import Any
 
 from epidash.errors import InputError, did_you_mean
 from epidash.experiments.forms import FORMS
-from epidash.lessons.prose import Node, parse_prose
+from epidash.lessons.prose import USE_SINGLE_QUOTES, Node, parse_prose
 from epidash.scenario import Field, Scenario
 from epidash.scenario.field import as_text, parse_list, parse_number, shorten
 from epidash.scenario.formats import flatten, parse_toml
@@ -45,7 +46,12 @@ class Lesson:
 
 def read_lesson(source: str | bytes) -> Lesson:
     """Read the contents of a lesson file."""
-    tables = parse_toml(source, "lesson")
+    try:
+        tables = parse_toml(source, "lesson")
+    except InputError as error:
+        if re.search("Unescaped|hex value", str(error)):
+            raise InputError(f"{str(error).partition('. Lines')[0]}. {USE_SINGLE_QUOTES}") from None
+        raise
     _check_keys(tables, _LESSON_KEYS)
     title = " ".join(_text(tables, "title").split())
     steps = tables.get("step")

@@ -13,6 +13,8 @@ from epidash.errors import InputError
 #: Text, or {"tag": name, "children": [...]}, or {"math": TeX, "display": bool}.
 Node = str | dict[str, Any]
 
+USE_SINGLE_QUOTES = "Put text with formulas in single quotes, as in '''$\\tau$'''."
+
 _TAGS = {
     "paragraph": "p",
     "heading": "h4",
@@ -31,9 +33,7 @@ _SWALLOWED = re.compile(r"(?<![\n\t])\t[a-z]|[\f\b\r][a-z]|\n(?:u|eq|abla)(?![a-
 
 def parse_prose(text: str) -> list[Node]:
     if any(_SWALLOWED.search(formula) for formula in _FORMULA.findall(text)):
-        raise InputError(
-            "a backslash in a formula was read as an escape. Put text with formulas in single quotes, '''…'''."
-        )
+        raise InputError(f"A backslash in a formula was read as an escape. {USE_SINGLE_QUOTES}")
     return _children(SyntaxTreeNode(_parser().parse(text)))
 
 

@@ -1,6 +1,6 @@
 """What happened on one link j → i: both nodes' spells, its firings, and its age τ_ji."""
 
-import functools
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 MOST_LINKS = 20_000
 
 _SETTLING, _SHOWN = 4, 10  # in mean infectious periods
-_MOST_EVENTS, _KEPT = 200_000, 24
+_MOST_EVENTS, _SEARCHED_FIRINGS, _KEPT = 150_000, 8000, 24
 
 
 class Stretch(NamedTuple):
@@ -74,9 +74,10 @@ def sample_timelines(network: Network, model: Model, initial: Any, seed: int) ->
         start = 0.0  # it died young
     if not history.firings or not history.end:
         raise InputError("No link fired in this run. Strengthen the infection, or start with more nodes.")
-    apart = (history.end - start) / 60
-    links = sorted(history.firings, key=functools.partial(_interest, history, start, apart), reverse=True)
-    return [timeline_of(history, link, model.rule, start) for link in links[:_KEPT]]
+    totals = itertools.accumulate(map(len, history.firings.values()), initial=0)
+    links = [link for link, total in zip(history.firings, totals, strict=False) if total < _SEARCHED_FIRINGS]
+    timelines = [timeline_of(history, link, model.rule, start) for link in links]
+    return sorted(timelines, key=_interest, reverse=True)[:_KEPT]
 
 
 def timeline_of(history: History, link: Link, rule: str, start: float = 0.0) -> Timeline:
@@ -88,33 +89,39 @@ def timeline_of(history: History, link: Link, rule: str, start: float = 0.0) -> 
 
     source, target = (history.spells.get(node, []) for node in link)
     firings = history.firings.get(link, [])
+    times = {time for time, _ in firings}
     stretches = [
         Stretch(max(s.start, start), min(s.end, end), s.age + max(start - s.start, 0), s.active)
         for spell in source
-        for s in _stretches(spell, target, [time for time, _ in firings], rule)
+        for s in _stretches(spell, target, times, rule)
         if s.end > start and s.start < end
     ]
     shown = [firing for firing in firings if firing[0] >= start]
     return Timeline(link, start, end, cut(source), cut(target), shown, stretches)
 
 
-def _stretches(spell: Spell, target: list[Spell], firings: list[float], rule: str) -> Iterator[Stretch]:
+def _stretches(spell: Spell, target: list[Spell], firings: set[float], rule: str) -> Iterator[Stretch]:
     """Through one infected spell of j."""
-    freed = [other.free for other in target]
-    restarts = {"renewal": firings, "reset": freed, "single": []}[rule]
-    changes = {*firings, *freed, *(other.start for other in target)}
+    others = [other for other in target if other.free > spell.start and other.start < spell.recovers]
+    freed = {other.free for other in others}
+    restarts = {"renewal": firings, "reset": freed, "single": set()}[rule]
+    changes = {*firings, *freed, *(other.start for other in others)}
     times = sorted(time for time in changes if spell.start < time < spell.recovers)
     zero = spell.start
-    for start, end in zip([spell.start, *times], [*times, spell.recovers], strict=True):
+    for start, end in itertools.pairwise([spell.start, *times, spell.recovers]):
         zero = start if start in restarts else zero
-        active = not any(other.start <= start < other.free for other in target)
+        active = not any(other.start <= start < other.free for other in others)
         if active or rule != "reset":  # under that rule an inactive link has no clock
             yield Stretch(start, end, start - zero, active)
 
 
-def _interest(history: History, start: float, apart: float, link: Link) -> tuple[int, int]:
-    """A few firings of each kind that the eye can tell apart, and few that it cannot."""
-    firings = [firing for firing in history.firings[link] if firing[0] >= start]
-    times = [start, *(time for time, _ in firings)]
-    clear = [hit for (time, hit), before in zip(firings, times, strict=False) if time - before > apart]
-    return min(sum(clear), 3) + min(len(clear) - sum(clear), 3), len(clear) - len(firings)
+def _interest(timeline: Timeline) -> tuple[int, int]:
+    """Up to three of each thing there is to see, and few events too close for the eye to tell apart."""
+    near = (timeline.end - timeline.start) / 100
+    spells = (*timeline.source, *timeline.target)
+    times = sorted({*(time for spell in spells for time in spell), *(time for time, _ in timeline.firings)})
+    crowded = sum(later - time < near for time, later in itertools.pairwise(times))
+    infecting = sum(infects for _, infects in timeline.firings)
+    aged = sum(s.active and min(s.age, s.end - s.start) > 2 * near for s in timeline.stretches)
+    sights = sum(min(count, 3) for count in (infecting, len(timeline.firings) - infecting, aged))
+    return sights - crowded, sights

@@ -33,6 +33,12 @@ export function render({model, el}) {
     return explain(element, key.help)
   }
 
+  // Bokeh lets the keyboard reach a plot, but gives it no name.
+  model.on("after_render", () => el.getRootNode().host.parentNode?.addEventListener("focusin", (event) => {
+    const [target] = event.composedPath()
+    if (target.matches(".bk-events")) Object.assign(target, {role: "img", ariaLabel: `Plot: ${model.state.title}`})
+  }))
+
   keepDrawn(model, el, "state", () => {
     const {title, help, note, exports, framed, legend = [], choices = [], chosen, message, busy, buttons = []} = model.state
     const about = h("button", {class: "tool", "aria-label": `About: ${title}`, "data-key": "about"}, icon("info_outline"))

@@ -1,11 +1,18 @@
-// Presentation mode in the plots. Their type is sized in em, and so follows the page. Lines and markers are
-// sized in pixels, so they are enlarged as Bokeh paints them: every plot follows, at no cost to the server,
-// and an exported figure is the same in both modes.
-const LINE_SCALE = 1.8, MARKER_SCALE = 1.4
+// Presentation mode in the plots, whose canvases no style sheet reaches. Type, lines and markers are enlarged
+// as Bokeh paints them: every plot follows, at no cost to the server, and exports are the same in both modes.
+const TYPE_SCALE = 1.4, LINE_SCALE = 1.8, MARKER_SCALE = 1.4
 
 const isPresenting = () => document.documentElement.hasAttribute("data-presenting")
 
 function enlargeWhenPresenting() {
+  const {Text, TextVector} = Bokeh.require("core/visuals/text")
+  for (const {prototype} of [Text, TextVector]) {
+    const plain = prototype.values
+    prototype.values = function (index) {
+      const values = plain.call(this, index)
+      return isPresenting() ? {...values, font_size: values.font_size.replace(/[\d.]+/, (size) => size * TYPE_SCALE)} : values
+    }
+  }
   const {LineScalar, LineVector} = Bokeh.require("core/visuals/line")
   for (const [{prototype}, name] of [[LineScalar, "set_value"], [LineVector, "set_vectorize"]]) {
     const plain = prototype[name]

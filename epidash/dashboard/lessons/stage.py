@@ -51,6 +51,10 @@ class Stage:
             column.param.update(visible=card in view.cards, css_classes=classes + place)
         if self.timeline:
             self.timeline.follow()
-        layout = "stacked" if TIMELINE in names and len(names) == 2 else f"plots-{len(names)}"
-        layouts = [layout] if names else ["projected"] if self._store.presenting else []
-        grid.param.update(stylesheets=[*stylesheets, _STYLES], css_classes=layouts)
+        grid.param.update(stylesheets=[*stylesheets, _STYLES], css_classes=[self._layout(names)])
+
+    def _layout(self, names: tuple[str, ...]) -> str:
+        """A class of stage.css. The timeline is wide, and the read-outs are not about it."""
+        if TIMELINE in names and len(names) < len(_PLACES):
+            return "alone" if len(names) == 1 else "stacked"
+        return "projected" if self._store.presenting and not names else f"plots-{len(names)}"

@@ -26,7 +26,7 @@ _INFECTS, _WASTED = Style(_BLUE, marker="inverted_triangle"), Style(_GREY, "dott
 _AGE, _IDLE, _ACTIVE = Style(_BLUE), Style(_GREY, "dashed"), Style(_BLUE + "55")
 _IMMUNE = Style(palette.IMMUNE + "99")
 # Heights, in units of the top of the age axis.
-_LANES, _THICKNESS, _TOP = {"Node j": 1.82, "Node i": 1.28}, 0.2, 2.0
+_LANES, _THICKNESS, _TOP = {"Node j": 1.68, "Node i": 1.22}, 0.16, 1.82
 _COLUMNS = {
     "lanes": ("left", "right", "bottom", "top"),
     "infected": ("left", "right", "bottom", "top"),
@@ -52,7 +52,7 @@ class TimelinePlot:
         plot = self._figure = figures.new_figure("Time", "Age τ of the link", min_border_right=14)
         plot.xaxis.ticker.desired_num_ticks = 10
         plot.yaxis.ticker = models.FixedTicker()
-        plot.ygrid.visible = False
+        plot.grid.visible = False
 
         def draw(name: str, glyph: Any) -> None:
             figures.draw(plot, self._sources[name], glyph)
@@ -151,7 +151,7 @@ def _rows(timeline: Timeline, top: float) -> dict[str, list[tuple[float, ...]]]:
         rows["infected"] += [(spell.start, spell.recovers, *lane) for spell in spells]
         rows["immune"] += [(spell.recovers, spell.free, *lane) for spell in spells]
     for time, infects in timeline.firings:
-        rows["infecting" if infects else "wasted"].append((time, upper[0], lower[1] + 0.07 * top))
+        rows["infecting" if infects else "wasted"].append((time, upper[0], lower[1] + 0.06 * top))
         rows["drops"].append((time, lower[0], 0))
     for start, end, age, active in timeline.stretches:
         aged = age + end - start

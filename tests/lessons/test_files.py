@@ -1,0 +1,125 @@
+"""Lesson files as a lecturer writes and saves them."""
+
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from epidash import InputError
+from epidash.lessons import read_catalogue, read_lesson
+from epidash.lessons.prose import parse_prose
+
+LESSON = r"""version = 1
+title = "Épidémie"
+
+[settings]
+network.side = 20
+collapse.values = [0.5, 2]
+
+[[step]]
+plots = ["prevalence"]
+settings.infection.shape = 2
+question = 'Is $\tau$ large?'
+choices = ["Yes", 42]
+answer = 2
+explanation = '''
+It is **42**.
+'''
+"""
+
+
+def test_a_step_adds_its_settings_to_the_lessons():
+    (step,) = read_lesson(LESSON).steps
+    assert (step.scenario["network.side"], step.scenario["infection.shape"]) == (20, 2)
+    assert (step.view, step.link, step.answer) == ("live", {"collapse.values": "0.5,2"}, 1)
+    assert step.question == [
+        {"tag": "p", "children": ["Is ", {"math": r"\tau", "display": False}, " large?"]}
+    ]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("line_end", ["\r\n", "\r"])
+def test_it_reads_the_same_however_it_was_saved(encoding, line_end):
+    assert read_lesson(LESSON.replace("\n", line_end).encode(encoding)) == read_lesson(LESSON)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("version = 1", "version = 2", "Upgrade epidash"),
+        ('title = "Épidémie"', "", "title is missing"),
+        ("[[step]]", "[step]", r"\[\[step\]\]"),
+        ("question", "qestion", "Step 1: .*Did you mean 'question'"),
+        ("answer = 2", "answer = 0", "counts from 1"),
+        ("answer = 2", "answer = 2 2", "line 13"),
+        ('["Yes", 42]', '"Yes"', "choices must be a list"),
+        ('["prevalence"]', '["prevalance"]', "Did you mean 'prevalence'"),
+        ('plots = ["prevalence"]', 'view = "star"', "Did you mean 'stars'"),
+        ("plots", 'view = "stars"\nplots', "Remove it"),
+        ("shape = 2", "shap = 2", "Step 1: .*'infection.shape'"),
+        ("side = 20", "side = -1", r"\[settings\]: .*side"),
+        ("collapse.values", "collapse.value", "'collapse.values'"),
+        ("collapse.values = [0.5, 2]", 'collapse.points = "many"', "points must be a finite number"),
+        ("settings.infection", "[step.settings]\ninfection", "Move it above"),
+        (r"'Is $\tau$ large?'", r'"Is $\tau$ large?"', "single quotes"),
+        (r"'Is $\tau$ large?'", r'"Is $\nu$ large?"', "single quotes"),
+        (r"'Is $\tau$ large?'", r'"Is $\lambda$ large?"', "single quotes"),
+    ],
+)
+def test_a_mistake_is_named(old, new, message):
+    with pytest.raises(InputError, match=message):
+        read_lesson(LESSON.replace(old, new))
+
+
+@settings(derandomize=True, max_examples=150, deadline=None, database=None)
+@given(st.data())
+def test_any_value_anywhere_gives_a_lesson_or_an_input_error(data):
+    lines = LESSON.splitlines()
+    place = data.draw(st.sampled_from([n for n, line in enumerate(lines) if " = " in line]))
+    values = ["[]", "{}", "[[1]]", "[{a = 1}]", "{a = {b = 1}}", "true", "nan", "1e999", "1979-05-27", "''"]
+    lines[place] = lines[place].partition(" = ")[0] + " = " + data.draw(st.sampled_from(values))
+    try:
+        assert read_lesson("\n".join(lines)).steps
+    except InputError as error:
+        assert str(error)
+
+
+def test_markup_stays_text():
+    text = "<script>alert(1)</script> <img src=x onerror=alert(1)> [a](javascript:alert(1)) [b](data:text/html,x)"
+    assert parse_prose(text) == [{"tag": "p", "children": [text]}]
+    assert "example.org" not in json.dumps(parse_prose("![a map](https://example.org/map.png)"))
+    link = {"tag": "a", "href": "?lesson=age", "children": ["age"]}
+    assert parse_prose("[age](?lesson=age)")[0]["children"] == [link]
+
+
+def test_a_bad_file_is_named_and_the_others_load(tmp_path):
+    for name in ("10 Week ten.toml", "9-week-nine.TOML.txt", "notes.txt", "._hidden.toml"):
+        (tmp_path / name).write_text(LESSON, "utf-8")
+    (tmp_path / "broken.toml").write_text(LESSON.replace("answer = 2", "answer = 7"), "utf-8")
+    (tmp_path / "folder.toml").mkdir()
+    (tmp_path / "week_ten.toml").write_text(LESSON, "utf-8")
+    catalogue = read_catalogue(tmp_path)
+    assert list(catalogue.lessons) == [*read_catalogue().lessons, "week-nine", "week-ten"]
+    broken, folder, twice = catalogue.problems
+    assert "'broken.toml'" in broken and "Step 1: answer is 7" in broken
+    assert "'folder.toml'" in folder and "Rename one" in twice
+    assert catalogue.find("9") == catalogue.find("Week Nine") == "week-nine"
+    with pytest.raises(InputError, match="answer is 7"):
+        catalogue.find("broken")
+    assert "cannot be read" in read_catalogue(tmp_path / "absent").problems[0]
+
+
+def test_an_edited_copy_replaces_a_built_in_lesson_without_a_restart(tmp_path):
+    for title in ("First try", "A second try"):
+        (tmp_path / "2-shape.toml").write_text(LESSON.replace("Épidémie", title), "utf-8")
+        assert list(read_catalogue(tmp_path).lessons.values())[1].title == title
+
+
+@pytest.mark.parametrize("name", ["absent.csv", "../outside.csv"])
+def test_a_data_file_must_lie_beside_its_lesson(tmp_path, name):
+    (tmp_path / "outside.csv").write_text("a,b\n")
+    (folder := tmp_path / "lessons").mkdir()
+    (folder / "own.toml").write_text(LESSON.replace("network.side = 20", f"network.file = '{name}'"), "utf-8")
+    (problem,) = read_catalogue(folder).problems
+    assert name in problem and "beside it" in problem
