@@ -1,6 +1,7 @@
 """A Dask cluster as a `concurrent.futures` executor."""
 
 import contextlib
+import logging
 import time
 import uuid
 import weakref
@@ -30,6 +31,11 @@ class DaskExecutor(Executor):
             raise InputError(
                 f"No Dask scheduler answers at {address!r} ({error}). Start one with `dask scheduler`."
             ) from None
+        if not self._max_workers:
+            logging.getLogger("epidash").warning(
+                "The Dask scheduler has no workers yet, so tasks will wait. Start one: dask worker %s",
+                address,
+            )
         self._executor = self._client.get_executor(pure=False)
         self._sent: weakref.WeakKeyDictionary[Network, Any] = weakref.WeakKeyDictionary()
 

@@ -139,7 +139,8 @@ _RUN = (
     Field(
         "burn_in",
         "Burn-in",
-        "The time left for the epidemic to settle before averages start.",
+        "The time left for the epidemic to settle before averages start. A collapse leaves at least a fifth "
+        "of each run.",
         "float",
         10.0,
         low=0,

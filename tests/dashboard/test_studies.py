@@ -1,5 +1,6 @@
 """The Collapse and Stars views, without a browser."""
 
+import random
 import threading
 
 import numpy as np
@@ -148,6 +149,29 @@ def test_a_classroom_limits_studies_and_shares_their_runs(visit, runs):
     assert not runs
     first, second = (until(visit(SMALL, classroom), "Finished").tables["collapse"] for _ in range(2))
     assert first.equals(second) and len(runs) == len(first)
+
+
+def test_after_a_flurry_of_changes_the_plots_are_those_of_the_last_settings(visit):
+    visitor, dice = visit(SMALL), random.Random(1)
+    view, store = visitor.shell.view, visitor.store
+    moves = [
+        lambda: store.change({"network.side": dice.randint(5, 9)}),
+        lambda: store.change({"infection.law": dice.choice(["weibull", "gamma", "fixed"])}),
+        lambda: view.options._change("collapse.vary", dice.choice(["shape", "stages", "rule"])),
+        lambda: view.choose(dice.choice(["lambda_mf", "lambda_app"])),
+        view._press,
+    ]
+    for _ in range(40):
+        visitor.do(dice.choice(moves))
+        ticks = iter(range(dice.choice([0, 2, 20]), -1, -1))
+        visitor.wait(lambda: not next(ticks))  # noqa: B023
+    visitor.do(lambda: store.change({"seed": 2}))
+    until(visitor, "Finished")
+    names = {}
+    exec(view.script(), names)
+    pd.testing.assert_frame_equal(names["table"], view.cards[0].table(), check_exact=True)
+    drawn = names["table"].dropna(subset=store.link["collapse.axis"])
+    assert set(drawn["prevalence"]) <= shown(view, "y")
 
 
 def test_stars_past_the_range_of_a_double(visit):

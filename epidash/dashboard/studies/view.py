@@ -175,7 +175,7 @@ class StudyView(View):
     def _advance(self, run: StudyRun, progress: Progress) -> None:
         run.progress = progress
         self._needs_drawing = True
-        if not self._busy("draw"):
+        if not self._busy("draw") or (self.drawn is run and not self.running):
             self.redraw(delay=self._pause())
         self._show_state()
 
@@ -253,7 +253,8 @@ class StudyView(View):
         """Stale plots leave the page, unless new points are about to be streamed into them."""
         outdated = self.drawn is None or self.stale
         self.cards = () if outdated else self.board.cards
-        if self.board.cards and (working or not outdated):
+        empty = outdated or not (self._drawn_progress and self._drawn_progress.results)
+        if self.board.cards and (working or not empty):
             parts = [*([] if outdated else self.summary_panes()), *self.board.cards]
         else:
             parts = [self._waiting]
@@ -266,7 +267,6 @@ class StudyView(View):
         else:
             text = self._problem or (_STALE if self.stale else self.introduction)
             self._waiting.show_message(text, buttons=None if self._problem else {"Run": self._run_now})
-        empty = outdated or not (self._drawn_progress and self._drawn_progress.results)
         for card in self.board.cards:
             card.show_message(_STARTING if empty and working else "", busy=True)
 
