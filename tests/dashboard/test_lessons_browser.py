@@ -14,7 +14,8 @@ explanation = '<script>window.hit = 1</script>'
 
 # The height of a plot's axis, which is set by its type, and the width of its thickest line.
 MEASURE = """() => {
-  const plot = [...Bokeh.index.all_views()].find((view) => view.model.renderers?.length && view.el.offsetWidth > 400)
+  const views = [...Bokeh.index.all_views()]
+  const plot = views.find((view) => view.model.renderers?.length && view.el.offsetWidth > 400)
   const context = document.createElement("canvas").getContext("2d")
   const widths = plot.model.renderers.filter((renderer) => renderer.glyph.type == "Line").map((renderer) => {
     plot.views.get_one(renderer).glyph.visuals.line.set_value(context)

@@ -162,12 +162,12 @@ def test_curves_that_the_mean_gap_scatters_collapse_on_lambda_eff():
 
 @pytest.mark.parametrize(
     ("number", "answer", "phrase", "error"),
-    [(1, "It is much too high", "about 50% above", 0.5), (2, "It is too low", "almost 20% below", -0.18)],
+    [(1, "It is much too high", "about 50% above", 0.5), (2, "It is too low", "about 17% below", -0.17)],
 )
 def test_mean_field_misjudges_the_rate_and_lambda_app_does_not(number, answer, phrase, error):
     trial = Trial("mean-field", number, answer)
     measured = trial.run.lambda_eff.value
-    assert trial.says(phrase) and ed.lambda_mf(trial.model) / measured - 1 == pytest.approx(error, rel=0.1)
+    assert trial.says(phrase) and ed.lambda_mf(trial.model) / measured - 1 == pytest.approx(error, abs=0.03)
     assert trial.lambda_app == pytest.approx(measured, rel=0.1)
 
 

@@ -86,7 +86,7 @@ def test_any_value_anywhere_gives_a_lesson_or_an_input_error(data):
 
 
 def test_markup_stays_text():
-    text = "<script>alert(1)</script> <img src=x onerror=alert(1)> [a](javascript:alert(1)) [b](data:text/html,x)"
+    text = "<script>alert(1)</script> <img src=x onerror=f()> [a](javascript:f()) [b](data:text/html,x)"
     assert parse_prose(text) == [{"tag": "p", "children": [text]}]
     assert "example.org" not in json.dumps(parse_prose("![a map](https://example.org/map.png)"))
     link = {"tag": "a", "href": "?lesson=age", "children": ["age"]}

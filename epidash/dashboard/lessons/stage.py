@@ -1,4 +1,4 @@
-"""What a lesson or a projector leaves on screen: the sidebar folds away, and the Live view shows fewer plots."""
+"""What a lesson or a projector leaves on screen: no sidebar, and fewer plots in the Live view."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any

@@ -17,9 +17,9 @@ from epidash.plots.palette import Style
 from epidash.scenario import Scenario
 
 _HELP = (
-    "One link, from node j to node i, in a short exact run of this model on this network. That run is separate "
-    "from the live one, because it keeps the wasted firings, which the fast engine skips. Links with a few "
-    "firings of each kind are shown first."
+    "One link, from node j to node i, in a short exact run of this model on this network. That run is "
+    "separate from the live one, because it keeps the wasted firings, which the fast engine skips. Links with "
+    "a few firings of each kind are shown first."
 )
 _GREY, _BLUE = palette.MEANS_TWIN.color, palette.LAMBDA_APP.color
 _INFECTS, _WASTED = Style(_BLUE, marker="inverted_triangle"), Style(_GREY, "dotted", "x")
@@ -49,7 +49,7 @@ class TimelinePlot:
         self._setup: Setup | None = None
         self._timelines: list[Timeline] = []
         self._sources = {name: figures.empty_source(f"timeline_{name}", *c) for name, c in _COLUMNS.items()}
-        plot = self._figure = figures.new_figure("Time", "Age τ of the link", min_border_right=14)
+        plot = self._figure = figures.new_figure("Time", "Age τ", min_border_right=14)
         plot.xaxis.ticker.desired_num_ticks = 10
         plot.yaxis.ticker = models.FixedTicker()
         plot.grid.visible = False
@@ -134,8 +134,8 @@ class TimelinePlot:
                 *([Key("Immune", _IMMUNE, "area")] if self._setup.model.immunity else []),
                 Key("Firing that infects", _INFECTS, "marker"),
                 Key("Wasted firing", _WASTED, "marker"),
-                Key("τ_ji of the active link", _ACTIVE, "area"),
-                Key("Its clock while inactive", _IDLE),
+                Key("Age τ_ji, link active", _ACTIVE, "area"),
+                Key("Inactive", _IDLE),
             ]
         )
 
