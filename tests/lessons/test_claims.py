@@ -230,15 +230,24 @@ def test_immunity_leaves_a_power_law_at_most():
     assert powers == pytest.approx([1, 0.5, 0], abs=0.25)
 
 
-def test_exponents_follow_the_network_and_not_the_bursts():
-    """With a fifth of the lesson's work, which widens the errors."""
-    lattice = Trial("exponents", 1, "None of the exponents")
-    random = Trial("exponents", 2, "No: they are those of a Markovian epidemic on this network")
-    assert lattice.says("0.58", "0.73", "0.45", "about 0.42") and random.says(r"\nu_\perp = 2", r"\delta = 1")
-    flat, tree = (trial.study(effort=0.2)["threshold"].set_index("quantity") for trial in (lattice, random))
-    assert flat.loc["lambda_c", "value"] == pytest.approx(0.42, abs=0.007)
-    for table, markovian_values in ((flat, (0.583, 0.733, 0.4505)), (tree, (1, 2, 1))):
-        table = table.drop("lambda_c").assign(markovian=markovian_values).query("supported")
-        assert "delta" in table.index and table.loc["delta", "error"] < 0.15 * table.loc["delta", "value"]
-        assert ((table["value"] - table["markovian"]).abs() < 4 * table["error"]).all()
-    assert 1.6 < tree.loc["delta", "value"] / flat.loc["delta", "value"] < 2.8
+def test_bursts_leave_the_exponents_of_the_lattice():
+    """With a part of the lesson's work, which widens the errors."""
+    trial = Trial("exponents", 1, "None of the exponents")
+    assert trial.says("0.58", "0.73", "0.45", "about 0.42")
+    table = trial.study(effort=0.3)["threshold"].set_index("quantity")
+    assert table.loc["lambda_c", "value"] == pytest.approx(0.42, abs=0.007)
+    assert table.loc["delta", "value"] == pytest.approx(0.4505, abs=0.1)
+    exponents = table.drop("lambda_c").assign(markovian=[0.583, 0.733, 0.4505]).query("supported")
+    assert ((exponents["value"] - exponents["markovian"]).abs() < 4 * exponents["error"]).all()
+
+
+def test_a_random_network_has_the_exponents_of_mean_field():
+    """A tenth of the lesson's work gives the powers of N well, though not each exponent apart."""
+    trial = Trial("exponents", 2, "No: they are those of a Markovian epidemic on this network")
+    assert trial.says(r"\beta = 1", r"\nu_\perp = 2", r"\delta = 1")
+    peaks = trial.study(effort=0.1)["peaks"].query("fitted")
+    powers = [
+        _slope(np.log(peaks["nodes"]), peaks[name]) for name in ("square_lifetime", "width", "probability")
+    ]
+    assert powers[0] == pytest.approx((2 - 1) / 2, abs=0.15)  # (2 − δ)/ν⊥; on the lattice this power is 1.37
+    assert powers[1:] == pytest.approx([-1 / 2, -1 / 2], abs=0.25)  # −1/ν⊥ and −β/ν⊥

@@ -1,6 +1,8 @@
 """Lesson files as a lecturer writes and saves them."""
 
 import json
+import re
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -123,3 +125,8 @@ def test_a_data_file_must_lie_beside_its_lesson(tmp_path, name):
     (folder / "own.toml").write_text(LESSON.replace("network.side = 20", f"network.file = '{name}'"), "utf-8")
     (problem,) = read_catalogue(folder).problems
     assert name in problem and "beside it" in problem
+
+
+def test_the_manual_links_every_lesson():
+    manual = (Path(__file__).parents[2] / "docs" / "teaching.md").read_text("utf-8")
+    assert re.findall(r"\| `\?lesson=([\w-]+)`", manual) == list(read_catalogue().lessons)

@@ -18,7 +18,7 @@ from epidash.scenario import Scenario
 
 _HELP = (
     "One link, from node j to node i, in a short exact run of this model on this network. That run is "
-    "separate from the live one, because it keeps the wasted firings, which the fast engine skips. Links with "
+    "separate from the live one, since it keeps the wasted firings, which the fast engine skips. Links with "
     "a few firings of each kind are shown first."
 )
 _GREY, _BLUE = palette.MEANS_TWIN.color, palette.LAMBDA_APP.color
