@@ -26,12 +26,13 @@ _PAUSED = "element.textContent.includes('paused')"
 _RESPONSE = """async ([control, element]) => {
   const watched = () => WATCHED, before = watched(), start = performance.now()
   ACTION
-  do await new Promise(requestAnimationFrame); while (watched() === before && performance.now() - start < 20e3)
+  do await new Promise(requestAnimationFrame)
+  while (watched() === before && performance.now() - start < 20e3)
   return (performance.now() - start) / 1000
 }"""
 _NUDGE = "control.value -= STEP; for (const e of ['input', 'change']) control.dispatchEvent(new Event(e))"
 _CHANGE_AT_RANDOM = """(rows, [row, value]) => {
-  const control = rows[Math.floor(row * rows.length)].querySelector("input[type=range], select, button, input")
+  const control = rows[Math.floor(row * rows.length)].querySelector("select, button, input")
   const range = control.parentElement.querySelector("input[type=range]")
   const pick = (list) => list[Math.floor(value * list.length)]
   if (control.matches("button")) return pick(control.parentElement.children).click()

@@ -202,7 +202,7 @@ def main() -> None:
     if arguments.visitors < 1 + bool({"study", "giant"} & set(arguments.mode)) or not arguments.seconds > 0:
         parser.error("give a positive time, and at least one visitor (two for study and giant)")
 
-    figures = {}
+    figures: dict[str, float] = {}
     print("| what | measured | target |\n|---|---|---|")
     for mode in arguments.mode:
         with classroom_serve() as server:

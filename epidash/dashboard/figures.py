@@ -31,7 +31,7 @@ def short_labels() -> models.CustomJSTickFormatter:
 def new_figure(
     x_label: str | None, y_label: str | None, *, log_x: bool = False, log_y: bool = False, **options: Any
 ) -> figure:
-    """A figure with fixed ranges, which `set_x_range` and `set_y_range` move. A label of None means no axis."""
+    """A figure with fixed ranges, which `set_x_range` and `set_y_range` move. No label means no axis."""
     kinds = [
         None if label is None else "log" if log else "linear"
         for label, log in ((x_label, log_x), (y_label, log_y))

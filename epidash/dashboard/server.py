@@ -48,7 +48,7 @@ def serve(
     scheduler: str | None = None,
     address: str | None = None,
 ) -> None:
-    """Serve until interrupted. `address` is the one to listen on, in place of loopback or, for a class, all."""
+    """Serve until interrupted. It listens on `address`, or else on loopback or, for a class, on all."""
     if whole_number("The port", port) > 65535:
         raise InputError(f"The port must be at most 65535, not {port}.")
     if lessons is not None and not Path(lessons).is_dir():

@@ -24,7 +24,8 @@ class Limits:
         return (
             f"networks of up to {self.nodes:,} nodes and {self.edges:,} links, "
             f"studies of about {self.study_work:,.0f} infections, "
-            f"and uploads of {self.upload_bytes / MEGABYTE:g} MB each ({self.stored_bytes / MEGABYTE:g} MB in all)"
+            f"and uploads of {self.upload_bytes / MEGABYTE:g} MB each "
+            f"({self.stored_bytes / MEGABYTE:g} MB in all)"
         )
 
     def check_network(self, nodes: int, edges: int) -> None:
@@ -38,8 +39,8 @@ class Limits:
     def check_study(self, work: float) -> None:
         if work > self.study_work:
             raise InputError(
-                f"This study is {work / self.study_work:.1f} times as large as this server allows each visitor. "
-                "Make it smaller, or use Copy as Python to run it on your own machine."
+                f"This study is {work / self.study_work:.1f} times as large as this server allows each "
+                "visitor. Make it smaller, or use Copy as Python to run it on your own machine."
             )
 
     def check_upload(self, name: str, size: int, stored: int) -> None:

@@ -42,12 +42,12 @@ SCALING = (
         "λ_c",
         {BELOW: ("below", _LOWER), "critical_probability": ("at λ_c", _FIRST), ABOVE: ("above", _HIGHER)},
     ),
-    ScalingPlot("P at the peak", "P", "β", {"peak_probability": ("P", _FIRST)}),
+    ScalingPlot("P at the peak", "P", "β", {"peak_probability": ("where ⟨T²⟩ peaks", _FIRST)}),
     ScalingPlot(
         "Peak shift",
-        "Relative to the rate",
+        "Difference in rate",
         "ν⊥",
-        {"shift": ("from λ_c", _FIRST), "width": ("peak width", _SECOND)},
+        {"shift": ("distance to λ_c", _FIRST), "width": ("width", _SECOND)},
     ),
     ScalingPlot(
         "Peak height", "Height", "δ", {"square_lifetime": ("⟨T²⟩", _FIRST), "lifetime": ("⟨T⟩", _SECOND)}
@@ -99,7 +99,7 @@ def curves_chart(tables: Tables, name: str) -> Chart:
         ),
     ]
     return Chart(
-        title=title, x_label="Apparent rate λ", y_label=symbol, layers=layers, log_y=True, y_range=y_range
+        title=title, x_label="Apparent rate", y_label=symbol, layers=layers, log_y=True, y_range=y_range
     )
 
 
@@ -138,8 +138,8 @@ def _error_bars(x: pd.Series, y: pd.Series, errors: pd.Series, style: Style, lab
 
 
 def _smooth(rates: pd.Series, fitted: pd.Series) -> tuple[Any, Any]:
-    """The fit between its points. On logarithmic axes it is at most a cubic."""
+    """The fit between its points. Its logarithm is at most a cubic."""
     if len(fitted) < 4 or fitted.isna().any():
         return [], []
-    x, y = np.polynomial.Polynomial.fit(np.log(rates), np.log(fitted), 3).linspace(40)
-    return np.exp(x), np.exp(y)
+    x, y = np.polynomial.Polynomial.fit(rates, np.log(fitted), 3).linspace(40)
+    return x, np.exp(y)

@@ -14,7 +14,7 @@ from epidash.files.table import Table
 from epidash.files.text import counted, quoted
 from epidash.networks.edges import Keys, loops, pack
 from epidash.networks.readers.edge_list import numbered_blocks
-from epidash.networks.readers.reading import Numbering
+from epidash.networks.readers.numbering import Numbering
 from epidash.networks.readers.roles import Roles
 
 

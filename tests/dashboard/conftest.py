@@ -27,7 +27,7 @@ def browser():
 
 @pytest.fixture
 def open_tab(browser, request):
-    """`open_tab(query, size=, server=)`. A console error, outside request or server traceback fails the test."""
+    """`open_tab(query, size=, server=)`. A console error, outside request or traceback fails the test."""
     tabs, logs = [], {}
 
     def open_tab(query=None, *, server=None, **options):
@@ -47,7 +47,7 @@ def open_tab(browser, request):
 
 @pytest.fixture
 def visit(caplog):
-    """`visit(query, settings)`. Not for a module that also uses the browser. A logged error fails the test."""
+    """`visit(query, settings)`. Not for a module that uses the browser. A logged error fails the test."""
     loop, visitors = asyncio.new_event_loop(), []
 
     def visit(query=None, settings=None):

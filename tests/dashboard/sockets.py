@@ -1,4 +1,4 @@
-"""A visitor without a browser: it speaks Bokeh's websocket protocol, and acknowledges frames as a tab does."""
+"""A visitor without a browser: it speaks Bokeh's protocol, and acknowledges frames as a tab does."""
 
 import asyncio
 import itertools

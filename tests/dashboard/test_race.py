@@ -52,12 +52,12 @@ def test_each_sample_is_the_infected_fraction_of_its_own_run():
 
 
 def test_after_a_change_of_law_all_three_go_on_from_the_chosen_infected_set():
-    race = started()
+    race = started({"immunity.mean": 0.1})
     collect(race, 60)
-    infected = race.chosen.states()
-    assert race.settled
-    assert race.follow(plan({"infection.shape": 2})) == "changed"
-    assert len(race.runs) == 3 and all(np.array_equal(run.states(), infected) for run in race.runs.values())
+    states = race.chosen.states()
+    assert race.settled and set(states) == {0, 1, 2}
+    assert race.follow(plan({"immunity.mean": 0.1, "infection.shape": 2})) == "changed"
+    assert len(race.runs) == 3 and all(np.array_equal(run.states(), states) for run in race.runs.values())
     assert (race.time, race.measuring_since, race.settled) == (15, 15, False)
 
 

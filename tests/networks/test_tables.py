@@ -223,7 +223,7 @@ def test_a_long_file_keeps_every_edge_when_it_turns_untidy():
         read("\n".join([*lines, "lonely"]))
 
 
-@pytest.mark.parametrize("odd", ["7", "007", "+7", "7.0", "٧", "7 7", "95682569", "9" * 30])
+@pytest.mark.parametrize("odd", ["7", "007", "7.0", "٧", "7 7", "95682569", "9" * 32, "9" * 33, "é" * 17])
 def test_one_odd_id_among_many_small_numbers_is_its_own_node(odd):
     pairs = [(i % 500, i * i % 499) for i in range(80_000)]
     pairs[50_000] = (3, odd)
@@ -238,6 +238,12 @@ def test_cells_that_are_all_quoted_may_hold_anything(odd):
     text = io.StringIO()
     csv.writer(text, quoting=csv.QUOTE_ALL).writerows([("from", "to"), *pairs])
     assert edges_of(read(text.getvalue())) == edge_set(pairs)
+
+
+def test_many_similar_names_keep_their_own_numbers():
+    ends = np.random.default_rng(1).integers(30_000, size=(60_000, 2)).tolist()
+    pairs = [(f"Zoë of the long name {a}", f"Zoë of the long name {b}") for a, b in ends if a != b]
+    assert edges_of(read("".join(f"{a},{b}\n" for a, b in pairs))) == edge_set(pairs)
 
 
 def test_row_numbers_without_a_header_are_not_nodes():

@@ -12,11 +12,13 @@ export function render({model, el}) {
     shown[key] = {value, remark}
   }
 
+  // Only what has changed is touched, since the browser works out styles again after each change.
   function show(readings) {
     for (const [key, [text, remark]] of Object.entries(readings)) {
-      const [number, error] = text.split(" ± ")
-      shown[key].value.replaceChildren(number, error ? h("span", {}, ` ± ${error}`) : "")
-      shown[key].remark.replaceChildren(...typeset(remark))
+      const tile = shown[key], [number, error] = text.split(" ± ")
+      if (tile.text != text) tile.value.replaceChildren(number, error ? h("span", {}, ` ± ${error}`) : "")
+      if (tile.note != remark) tile.remark.replaceChildren(...typeset(remark))
+      Object.assign(tile, {text, note: remark})
     }
   }
 

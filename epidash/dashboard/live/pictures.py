@@ -45,7 +45,7 @@ class LatticePicture:
         infected, immune = (self._block_sums(bit) * _TOP / self.block**2 for bit in (grid & 1, grid >> 1))
         return (np.ceil(infected) + SHADES * np.floor(immune)).astype(np.uint8)
 
-    def _block_sums(self, grid: Codes) -> NDArray[np.uint16]:
+    def _block_sums(self, grid: NDArray[Any]) -> NDArray[np.uint16]:
         if spare := -self.side % self.block:
             grid = np.pad(grid, (0, spare), mode="wrap")
         rows = grid.reshape(-1, self.block, len(grid)).sum(axis=1, dtype=np.uint16)
@@ -88,7 +88,7 @@ def _lay_out(network: Network, cancelled: Callable[[], bool]) -> GraphPicture:
         links = links[:, np.random.default_rng(0).choice(links.shape[1], MAX_LINKS, replace=False)]
         remark = remark or f"{MAX_LINKS:,} of its links drawn"
     positions = layout(Network.from_edges(len(nodes), links[0], links[1]), cancelled=cancelled)
-    labels = [str(network.labels[node])[:80] for node in nodes]
+    labels = [str(network.labels[node])[:80] for node in nodes.tolist()]
     return GraphPicture(nodes, positions, links, network.degrees[nodes], labels, remark)
 
 

@@ -83,10 +83,10 @@ class Race:
             outcome = "changed" if self.chosen.infected_count else "started"
         if outcome == "started":
             self._changes = 0
-            self._begin(plan.setup.initial, 0.0)
+            self._begin(None)
         elif outcome == "changed":
             self._changes += 1
-            self._begin(self.chosen.states() == 1, self.chosen.time)
+            self._begin(self.chosen)
         elif before and before.setup.scenario["burn_in"] != plan.setup.scenario["burn_in"]:
             self._measure_from(self.chosen.time)
 
@@ -94,7 +94,7 @@ class Race:
             self.runs.pop(twin, None)
         if self.chosen.infected_count:
             for twin in sorted(plan.twins - self.runs.keys()):
-                self._start_twin(twin, self.chosen.states() == 1)
+                self._start_twin(twin, self.chosen)
         return outcome
 
     def sample(self) -> list[float]:
@@ -157,11 +157,11 @@ class Race:
         if stop >= self._burn_in_end and not self.settled:
             self._measure_from(max(stop, self.chosen.time))
 
-    def _begin(self, initial: Any, now: float) -> None:
-        setup, self.runs = self._setup, {}
+    def _begin(self, after: Simulation | None) -> None:
+        setup, now, self.runs = self._setup, after.time if after else 0.0, {}
         self.time = self.changed_at = now
         self._batch_size = 1
-        self.runs[CHOSEN] = self._simulation(CHOSEN, setup.model, initial, now)
+        self.runs[CHOSEN] = self._simulation(CHOSEN, setup.model, after)
         self._measure_from(now)
         self.twin_rate, self._next_tuning = setup.lambda_app or 0.0, math.inf
         if setup.lambda_app is None:
@@ -181,20 +181,23 @@ class Race:
         elif (measured := self.chosen.measurements().lambda_eff.value) > 0:
             self.twin_rate = measured
             if (twin := self.runs.get(SAME_RATE)) and twin.extinction_time is None:
-                self._start_twin(SAME_RATE, twin.states() == 1)
+                self._start_twin(SAME_RATE, twin)
                 self.runs[SAME_RATE].take_census(self._batch)
 
-    def _start_twin(self, twin: str, initial: Any) -> None:
+    def _start_twin(self, twin: str, after: Simulation) -> None:
         model = self._setup.model
         rate = self.twin_rate if twin == SAME_RATE else 1 / model.infection.mean
-        self.runs[twin] = self._simulation(twin, markovian(model, rate), initial, self.chosen.time)
+        self.runs[twin] = self._simulation(twin, markovian(model, rate), after)
 
-    def _simulation(self, name: str, model: Model, initial: Any, now: float) -> Simulation:
+    def _simulation(self, name: str, model: Model, after: Simulation | None) -> Simulation:
+        """From the scenario's start, or with the infected and immune nodes of `after` and fresh clocks."""
         # The first run has the scenario's own seed, so it is the one that a script reproduces.
         seed = self._setup.scenario["seed"]
         if name != CHOSEN or self._changes:
             tuning = 0 if name != SAME_RATE else int(np.float64(self.twin_rate).view(np.uint64))
             seed = [seed, RUNS.index(name), self._changes, tuning]
-        return Simulation(
-            self._setup.network, model, initial=initial, seed=seed, start_time=now, measurable=name == CHOSEN
-        )
+        start: dict[str, Any] = {"initial": self._setup.initial}
+        if after:
+            states = after.states()
+            start = {"initial": states == 1, "immune": states == 2, "start_time": after.time}
+        return Simulation(self._setup.network, model, seed=seed, measurable=name == CHOSEN, **start)

@@ -103,8 +103,9 @@ class RatesPlot:
     def _draw(self, setup: Setup, curves: Curves) -> None:
         law, parameter = _family(setup.model.infection)
         shapes = curves["shape"]
-        marked = [setup.lambda_app, setup.lambda_mf, curves["threshold"][0], 1 / law.mean]
-        marked = [rate for rate in (*marked, self._measured and self._measured.value) if rate]
+        measured = self._measured.value if self._measured else None
+        rates = setup.lambda_app, setup.lambda_mf, curves["threshold"][0], 1 / law.mean, measured
+        marked = [rate for rate in rates if rate]
         high = 6 * max(marked)
         low = max(min(marked) / 5, high * 1e-12)
         # A huge ratio to the axis would overflow the canvas.

@@ -12,7 +12,8 @@ from epidash.files.table import Table, is_numeric
 from epidash.files.text import counted, listed, quoted
 from epidash.networks.edges import Nodes, pack
 from epidash.networks.readers import doubts
-from epidash.networks.readers.reading import DIRECTION, TIMES, TWO_MODE, WEIGHTS, Numbering, Reading, whole
+from epidash.networks.readers.numbering import Numbering
+from epidash.networks.readers.reading import DIRECTION, TIMES, TWO_MODE, WEIGHTS, Reading, whole
 from epidash.networks.readers.roles import Roles, find_roles, konect_kind
 
 

@@ -4,23 +4,20 @@ import dataclasses
 import re
 import unicodedata
 from array import array
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import count
 
 import numpy as np
-from numpy.typing import NDArray
 
 from epidash.errors import InputError
 from epidash.files.text import counted, quoted
 from epidash.networks.edges import Nodes, require_buildable
 from epidash.networks.network import Network
+from epidash.networks.readers.numbering import Numbering
 from epidash.networks.summary import Origin
 
 MAX_DEPTH = 100
 MAX_UNMENTIONED_NODES = 2_000_000
-_LARGEST_SMALL_ID = 10_000_000
 
 DIRECTION = "Direction was ignored: each arc became an undirected edge."
 WEIGHTS = "Weights were ignored."
@@ -79,40 +76,6 @@ def _lookalikes(labels: Sequence[str]) -> list[str]:
         if key != "" and seen.setdefault(key, label) != label:
             return [f"Similar labels, such as {quoted(seen[key])} and {quoted(label)}, are different nodes."]
     return []
-
-
-class Numbering(defaultdict[str, int]):
-    """Numbers ids in the order in which they are first met."""
-
-    def __init__(self) -> None:
-        super().__init__(count().__next__)
-        # Large files mostly have small whole ids, which an array looks up far faster than a dictionary.
-        self._by_value = np.zeros(0, np.int32)
-
-    def of(self, ids: Sequence[str]) -> Nodes:
-        """No id may be empty."""
-        values = _small_whole_numbers(ids)
-        if values is None:
-            return self._look_up(ids)
-        if (lacking := values.max() + 1 - len(self._by_value)) > 0:
-            self._by_value = np.pad(self._by_value, (0, lacking + values.max() // 4), constant_values=-1)
-        new = np.flatnonzero(self._by_value[values] < 0)
-        self._by_value[values[new]] = self._look_up([ids[place] for place in new.tolist()])
-        return self._by_value[values]
-
-    def _look_up(self, ids: Sequence[str]) -> Nodes:
-        return np.fromiter(map(self.__getitem__, ids), np.int32, len(ids))
-
-
-def _small_whole_numbers(ids: Sequence[str]) -> NDArray[np.int64] | None:
-    """None unless the ids are many, and each is the one usual spelling of a small number: not `007`."""
-    if len(ids) < 1000 or not ids[0].isdecimal():
-        return None
-    text = " ".join(["", *ids]).encode()
-    if text.translate(None, b"0123456789") != b" " * len(ids) or re.search(rb" 0\d", text):
-        return None
-    values = np.fromstring(text, np.int64, sep=" ")  # saturates where it would overflow
-    return values if values.max() < _LARGEST_SMALL_ID else None
 
 
 class GraphBuilder:
