@@ -55,14 +55,16 @@ class ResultFolder:
         try:
             old = json.loads((self.path / _RECORD).read_bytes())
             version, made_by = old["version"], old["versions"]["epidash"]
+            earlier = [*old.get("earlier_versions", [])]
         except (ValueError, KeyError, TypeError):
             raise self._refusal(f"has a {_RECORD} that epidash did not write") from None
         check_version(version, "result folder")
         for part in ("study", "seed", "settings"):
             if difference := _first_difference(old.get(part), self._record[part], part):
                 raise self._refusal(f"was made with other settings ({difference})")
-        if made_by != __version__:
-            raise self._refusal(f"was made by epidash {made_by}, whose numbers may differ from this one's")
+        # Another release may draw other random numbers, but its finished tasks are as valid as ours.
+        if earlier := earlier + [old["versions"]] * (made_by != __version__):
+            self._record["earlier_versions"] = earlier
 
     def finished(self) -> dict[Key, Result]:
         """The results on disk. A line that a kill cut short is passed over, and its task runs again."""

@@ -61,9 +61,9 @@ def classroom_serve():
 
 
 @contextlib.contextmanager
-def running(arguments, port, path):
+def running(arguments, port, path, cwd=ROOT, env=None):
     with tempfile.TemporaryDirectory() as folder, open(Path(folder, "log"), "wb") as log:
-        process = subprocess.Popen([sys.executable, *arguments], cwd=ROOT, stdout=log, stderr=log)
+        process = subprocess.Popen([sys.executable, *arguments], cwd=cwd, env=env, stdout=log, stderr=log)
         server = Server(f"http://127.0.0.1:{port}/{path}", port, process, Path(log.name))
         try:
             _wait_until_listening(server)
