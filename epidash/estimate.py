@@ -21,7 +21,7 @@ class Estimate:
     def __str__(self) -> str:
         if self.lower_bound:
             return f"≥ {self.value:.3g}"
-        if not (0 < self.error < math.inf and math.isfinite(self.value)):
+        if not 1e-12 * abs(self.value) < self.error < math.inf:  # anything less is rounding
             return f"{self.value:.4g}"
         decimals = max(0, 1 - math.floor(math.log10(self.error)))
         if decimals > 8 or abs(self.value) >= 1e7:

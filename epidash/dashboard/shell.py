@@ -51,7 +51,7 @@ class Shell:
         tabs = {key: Action(title, partial(setattr, store, "view", key)) for key, (title, _) in VIEWS.items()}
         self._tabs = Toolbar(store, tabs, look="tabs", align="center", sizing_mode="stretch_width")
         self._stage = pn.Column(sizing_mode="stretch_both", css_classes=["stage"], stylesheets=[_STAGE])
-        self._aside = pn.Column(visible=False, sizing_mode="stretch_height", css_classes=["aside"])
+        self._aside = pn.Column(visible=False, sizing_mode="stretch_both", css_classes=["aside"])
         self._body = pn.Row(self._stage, self._aside, sizing_mode="stretch_both", stylesheets=[_BODY])
         self._show_view()
         self.page = pmui.Page(

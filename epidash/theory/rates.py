@@ -32,7 +32,7 @@ def why_lambda_app_undefined(model: Model) -> str | None:
     if model.recovery.erlang_stages != 1:
         reasons.append("recovery is not exponential")
     if model.rule != "renewal":
-        reasons.append(f"the link rule is {model.rule}, not renewal")
+        reasons.append("the rule is not renewal")
     if model.immunity is not None:
         reasons.append("there is immunity")
     return f"λ_app is not defined here, because {' and '.join(reasons)}." if reasons else None

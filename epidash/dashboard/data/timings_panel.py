@@ -29,7 +29,7 @@ _ROLE = Field(
     "The law of the model that these times stand for.",
     "choice",
     "infection",
-    {"infection": "Gaps between infections", "recovery": "Infectious periods", "immunity": "Immune periods"},
+    {"infection": "Gaps between firings", "recovery": "Infectious periods", "immunity": "Immune periods"},
 )
 _RESCALE = Field(
     "rescale",

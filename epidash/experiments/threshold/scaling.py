@@ -5,7 +5,8 @@
     ⟨Tⁿ⟩_p           ~ X^(γ_n/ν⊥)
 
 The shift λ_p − λ_c is only about half the peak's width, too small to fix ν⊥ alone, hence the width's law.
-Each law has its own amplitude, and its own leading correction in 1/L, or 1/√N where the size is N.
+Each law has its own amplitude, and its own leading correction: in 1/L for a side, and otherwise in proportion
+to the peak's width, which is about 1/√N.
 """
 
 import functools
@@ -59,8 +60,9 @@ def fit_scaling(fits: Sequence[SizeFit], *, low_dimensional: bool) -> Scaling:
     laws = len(LAWS) if low_dimensional else len(LAWS) - 1  # ⟨T⟩_p is a power law only in low dimensions
     sizes = np.array([fit.size for fit in fits], dtype=float)
     log_size = np.log(sizes / sizes[-1])[:, None]
-    correction = (sizes[0] / sizes)[:, None] ** (1 if low_dimensional else 0.5)
     widths = np.array([fit.square_lifetime.width[0] for fit in fits])
+    narrowing = -np.polyfit(log_size[:, 0], np.log(widths), 1)[0]
+    correction = (sizes[0] / sizes)[:, None] ** (1 if low_dimensional else np.clip(narrowing, 0.25, 1))
     units = np.where(np.arange(laws) == _SHIFT, widths[:, None], 1.0)
 
     @functools.cache
@@ -83,7 +85,7 @@ def fit_scaling(fits: Sequence[SizeFit], *, low_dimensional: bool) -> Scaling:
         return np.concatenate(weights @ misses)
 
     best = np.zeros(5 + 2 * laws)
-    best[0], best[2] = fits[-1].square_lifetime.rate[0], -np.polyfit(log_size[:, 0], np.log(widths), 1)[0]
+    best[0], best[2] = fits[-1].square_lifetime.rate[0], narrowing
     for _ in range(2):  # the weights depend a little on λ_c
         weights = _weights(observed(best[0]))
         with np.errstate(over="ignore", invalid="ignore"):
