@@ -101,8 +101,11 @@ def logarithm(x: float) -> float:
 @subroutine
 def _fill_exponential(ring: Floats, key: int, made: int) -> None:
     start = made & (ring.size - 1)
+    # As one loop, the chain of dependent steps would be too long for the processor to overlap.
     for i in range(_BATCH):
-        ring[u64(start + i)] = -logarithm(uniform_at(key + made + i))
+        ring[u64(start + i)] = uniform_at(key + made + i)
+    for i in range(_BATCH):
+        ring[u64(start + i)] = -logarithm(ring[u64(start + i)])
 
 
 @subroutine
