@@ -18,11 +18,11 @@ class Preset:
 _SIDES = (8, 12, 16, 24, 32, 48, 64, 96)
 _RINGS = (12, 16, 24, 32, 48, 64, 96, 128)
 _DENSE = (32, 64, 128, 256, 512, 1024)
-_NODES = (250, 500, 1000, 2000, 4000, 8000, 16_000, 32_000, 64_000)
+_NODES = (250, 500, 1000, 2000, 4000, 8000, 16_000, 32_000, 64_000, 128_000)
 
 PRESETS = {
     "quick": Preset(
         1.8e8, {"lattice": _SIDES[:6], "ring": _RINGS[:6], "complete": _DENSE, "star": _DENSE}, _NODES[:6]
     ),
-    "paper": Preset(2.5e9, {"lattice": _SIDES, "ring": _RINGS, "complete": _DENSE, "star": _DENSE}, _NODES),
+    "paper": Preset(5e9, {"lattice": _SIDES, "ring": _RINGS, "complete": _DENSE, "star": _DENSE}, _NODES[1:]),
 }

@@ -19,8 +19,9 @@ from epidash.theory.rates import lambda_mf
 
 SCAN, MEASURE = "scan", "measure"
 
-_TASK_INFECTIONS = 1e7
-_LEAST_REPLICAS, _SCAN_REPLICAS = 24, 4
+_SHORT_TASK, _LONG_TASK = 2e6, 1e7  # in infections
+# With few replicas the errors are themselves uncertain, so short tasks are used until there are ample.
+_LEAST_REPLICAS, _AMPLE_REPLICAS, _SCAN_REPLICAS = 24, 64, 4
 _MOST_SCANS = 8
 _RATES = (1e-6, 100.0)  # the range of the search, in firings per infectious period
 _MOST_FIRINGS = 100  # wasted firings are work that the budget does not count
@@ -89,7 +90,9 @@ class Search:
             return None
         rates = Window.spanning(usable).rates()
         budget = self._budget(size)
-        replicas = max(_LEAST_REPLICAS, round(budget / _TASK_INFECTIONS))
+        replicas = round(
+            max(_LEAST_REPLICAS, min(budget / _SHORT_TASK, _AMPLE_REPLICAS), budget / _LONG_TASK)
+        )
         if phase == SCAN:
             enough = 1e4 * self.network_size(size)[0]
             budget, replicas = max(budget / 20, min(budget / 4, enough)), _SCAN_REPLICAS

@@ -12,7 +12,10 @@ from epidash.experiments.threshold.scaling import Scaling, fit_scaling
 
 QUANTITIES = ("lambda_c", "beta", "nu_perp", "delta")
 LEAST_SIZES = 4
-_POOR, _HOPELESS = 0.02, 1e-4  # the chance of so large a χ², if the laws hold
+_POOR, _HOPELESS = 0.01, 1e-4  # the chance of so large a χ², if the laws hold
+# The weights are estimated from heavy-tailed samples, which alone inflates χ² by up to about this factor.
+# Leaving out a size doubles the errors, so it must not happen by chance.
+_USUAL_EXCESS = 1.5
 _MOST_RELATIVE_ERROR = 0.4
 _MOST_REACH = 1.25  # how far P may be extrapolated, in half-widths of its window
 
@@ -61,7 +64,7 @@ def _fit_large_enough_sizes(fits: Sequence[SizeFit], low_dimensional: bool) -> S
         scaling = fit_scaling(kept, low_dimensional=low_dimensional)
         if not _reach(kept, scaling.estimates[0, 0]) <= _MOST_REACH:
             continue
-        if (chance := chdtrc(scaling.freedom, scaling.chi_square)) > _POOR:
+        if (chance := chdtrc(scaling.freedom, scaling.chi_square / _USUAL_EXCESS)) > _POOR:
             return scaling
         problem = "" if chance > _HOPELESS else _misfit(scaling)
     return problem or scaling
