@@ -45,7 +45,7 @@ SCALING = (
     ScalingPlot("P at the peak", "P", "β", {"peak_probability": ("where ⟨T²⟩ peaks", _FIRST)}),
     ScalingPlot(
         "Peak shift",
-        "Difference in rate",
+        "Relative to the rate",
         "ν⊥",
         {"shift": ("distance to λ_c", _FIRST), "width": ("width", _SECOND)},
     ),
@@ -138,8 +138,8 @@ def _error_bars(x: pd.Series, y: pd.Series, errors: pd.Series, style: Style, lab
 
 
 def _smooth(rates: pd.Series, fitted: pd.Series) -> tuple[Any, Any]:
-    """The fit between its points. Its logarithm is at most a cubic."""
+    """The fit between its points. On logarithmic axes it is at most a cubic."""
     if len(fitted) < 4 or fitted.isna().any():
         return [], []
-    x, y = np.polynomial.Polynomial.fit(rates, np.log(fitted), 3).linspace(40)
-    return x, np.exp(y)
+    x, y = np.polynomial.Polynomial.fit(np.log(rates), np.log(fitted), 3).linspace(40)
+    return np.exp(x), np.exp(y)

@@ -4,13 +4,13 @@ Every array has one entry for the data, followed by one for each bootstrap resam
 """
 
 from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 from numpy.polynomial import polynomial
 
 from epidash.arrays import Floats
 from epidash.experiments.threshold.sampling import ENDEMIC, RUNS, Sample, averages
+from epidash.experiments.threshold.windows import Window
 
 RESAMPLES = 400
 _LEAST_REPLICAS, _LEAST_ENDEMIC = 8, 50
@@ -19,50 +19,34 @@ _LEAST_SIGNIFICANCE = 3  # of a peak's curvature, in standard errors
 
 @dataclass(frozen=True)
 class Fit:
-    """The logarithm of a quantity, as a polynomial in the rate's `place` among the sampled `rates`.
+    """A polynomial in ln λ for the logarithm of a quantity. `coefficients` is by power, then by resample."""
 
-    `coefficients` is by power, then by resample.
-    """
-
-    rates: Floats
+    window: Window
     coefficients: Floats
 
-    @classmethod
-    def through(cls, rates: Floats, values: Floats, degree: int, weights: Floats | None = None) -> Self:
-        places = cls(rates, np.zeros(0)).place(rates)
-        return cls(rates, np.asarray(polynomial.polyfit(places, np.log(values).T, degree, w=weights), float))
+    def log_at(self, log_rate: Floats | float) -> Floats:
+        return polynomial.polyval(self.window.scaled(log_rate), self.coefficients, tensor=False)
 
-    def place(self, rate: Floats | float) -> Floats:
-        """From −1 at the lowest sampled rate to 1 at the highest."""
-        return (np.asarray(rate) - self.rates[0]) / self._half_span - 1
-
-    def log_at(self, rate: Floats | float) -> Floats:
-        return np.asarray(polynomial.polyval(self.place(rate), self.coefficients, tensor=False), float)
-
-    def curve(self) -> Floats:
-        """At the sampled rates, for the data alone."""
-        return np.exp(polynomial.polyval(self.place(self.rates), self.coefficients[:, 0]))
-
-    @property
-    def _half_span(self) -> float:
-        return (self.rates[-1] - self.rates[0]) / 2
+    def curve(self, rates: Floats) -> Floats:
+        """For the data alone."""
+        return np.exp(polynomial.polyval(self.window.scaled(np.log(rates)), self.coefficients[:, 0]))
 
 
 class Peak(Fit):
-    """A Gaussian, whose `width` is its standard deviation."""
+    """A Gaussian in ln λ."""
 
     @property
-    def rate(self) -> Floats:
-        place = np.clip(self.coefficients[1] / (2 * self._curvature), -1, 1)
-        return self.rates[0] + (place + 1) * self._half_span
+    def log_rate(self) -> Floats:
+        vertex = self.coefficients[1] / (2 * self._curvature)
+        return self.window.centre + self.window.half_width * np.clip(vertex, -1, 1)
 
     @property
     def log_height(self) -> Floats:
-        return self.log_at(self.rate)
+        return self.log_at(self.log_rate)
 
     @property
     def width(self) -> Floats:
-        return self._half_span / np.sqrt(2 * self._curvature)
+        return self.window.half_width / np.sqrt(2 * self._curvature)
 
     @property
     def is_clear(self) -> bool:
@@ -93,12 +77,14 @@ def fit_size(sample: Sample, resampled: Floats, *, both_peaks: bool) -> SizeFit 
     endemic = resampled[..., ENDEMIC]
     if endemic[0].sum() < _LEAST_ENDEMIC or np.count_nonzero(endemic[0]) < 5:
         return "too few runs became endemic"
-    shares = np.maximum(endemic, 0.5) / resampled[..., RUNS]
-    probability = Fit.through(sample.rates, shares, 3, np.sqrt(endemic[0]))
+    window = Window.spanning(sample.rates)
+    x = window.scaled(np.log(sample.rates))
+    counts = np.maximum(endemic, 0.5)
+    probability = polynomial.polyfit(x, np.log(counts / resampled[..., RUNS]).T, 3, w=np.sqrt(endemic[0]))
     first, second = (
-        Peak.through(sample.rates, np.where(moment > 0, moment, moment[0]), 2)
+        Peak(window, polynomial.polyfit(x, np.log(np.where(moment > 0, moment, moment[0])).T, 2))
         for moment in (lifetime, square)
     )
     if not second.is_clear or (both_peaks and not first.is_clear):
         return f"{'⟨T⟩' if second.is_clear else '⟨T²⟩'} has no clear peak"
-    return SizeFit(sample.size, probability, first, second)
+    return SizeFit(sample.size, Fit(window, probability), first, second)

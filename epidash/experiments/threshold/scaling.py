@@ -40,14 +40,14 @@ class Scaling:
     freedom: int
 
 
-def measured(fit: SizeFit, threshold: float) -> Floats:
+def measured(fit: SizeFit, log_threshold: float) -> Floats:
     """By law and resample: the logarithm of each quantity, but for the shift, which may have either sign."""
     peak = fit.square_lifetime
     return np.array(
         [
-            fit.probability.log_at(threshold),
-            fit.probability.log_at(peak.rate),
-            peak.rate - threshold,
+            fit.probability.log_at(log_threshold),
+            fit.probability.log_at(peak.log_rate),
+            np.expm1(peak.log_rate - log_threshold),
             np.log(peak.width),
             peak.log_height,
             fit.lifetime.log_height,
@@ -66,10 +66,10 @@ def fit_scaling(fits: Sequence[SizeFit], *, low_dimensional: bool) -> Scaling:
     units = np.where(np.arange(laws) == _SHIFT, widths[:, None], 1.0)
 
     @functools.cache
-    def observed(threshold: float) -> Floats:
-        return np.array([measured(fit, threshold)[:laws] for fit in fits]) / units[..., None]
+    def observed(log_threshold: float) -> Floats:
+        return np.array([measured(fit, log_threshold)[:laws] for fit in fits]) / units[..., None]
 
-    # The parameters are λ_c, β/ν⊥, 1/ν⊥, γ_2/ν⊥, γ_1/ν⊥, and each law's amplitude and correction.
+    # The parameters are ln λ_c, β/ν⊥, 1/ν⊥, γ_2/ν⊥, γ_1/ν⊥, and each law's amplitude and correction.
     def powers(parameters: Floats) -> Floats:
         return (parameters[[1, 1, 2, 2, 3, 4]] * [-1, -1, -1, -1, 1, 1])[:laws]
 
@@ -85,7 +85,7 @@ def fit_scaling(fits: Sequence[SizeFit], *, low_dimensional: bool) -> Scaling:
         return np.concatenate(weights @ misses)
 
     best = np.zeros(5 + 2 * laws)
-    best[0], best[2] = fits[-1].square_lifetime.rate[0], narrowing
+    best[0], best[2] = fits[-1].square_lifetime.log_rate[0], narrowing
     for _ in range(2):  # the weights depend a little on λ_c
         weights = _weights(observed(best[0]))
         with np.errstate(over="ignore", invalid="ignore"):
@@ -121,7 +121,7 @@ def _weights(observed: Floats) -> Floats:
 
 
 def _estimates(parameters: Floats, low_dimensional: bool) -> Floats:
-    threshold, decay, narrowing, second, first = parameters[:5]
+    log_threshold, decay, narrowing, second, first = parameters[:5]
     with np.errstate(all="ignore"):
         delta = (second - 2 * first) / (second - first) if low_dimensional else 2 - second / narrowing
-        return np.array([threshold, decay / narrowing, 1 / narrowing, delta])
+        return np.array([np.exp(log_threshold), decay / narrowing, 1 / narrowing, delta])

@@ -91,7 +91,7 @@ def _curve_rows(sample: Sample, resampled: Floats, phase: str, fit: SizeFit | st
         if len(sample.sums) == 1:
             columns[f"{name}_error"][:] = math.nan
         if isinstance(fit, SizeFit):
-            columns[f"{name}_fit"] = getattr(fit, name).curve()
+            columns[f"{name}_fit"] = getattr(fit, name).curve(sample.rates)
     columns |= {"rate": sample.rates, "runs": runs, "endemic_runs": endemic}
     return [
         {"size": sample.size, "phase": phase, **dict(zip(columns, cells, strict=True))}
@@ -103,12 +103,12 @@ def _peak_row(fit: SizeFit | str, *, left_out: bool) -> Row:
     if isinstance(fit, str):
         return {"note": fit}
     peak = fit.square_lifetime
-    values = {"rate": peak.rate, "width": peak.width, "square_lifetime": np.exp(peak.log_height)}
-    values["probability"] = np.exp(fit.probability.log_at(peak.rate))
+    logs = {"rate": peak.log_rate, "width": np.log(peak.width), "square_lifetime": peak.log_height}
+    logs["probability"] = fit.probability.log_at(peak.log_rate)
     if fit.lifetime.is_clear:
-        values |= {"lifetime_rate": fit.lifetime.rate, "lifetime": np.exp(fit.lifetime.log_height)}
+        logs |= {"lifetime_rate": fit.lifetime.log_rate, "lifetime": fit.lifetime.log_height}
     note = "too small to follow the scaling laws" if left_out else ""
-    return _estimates(values) | {"note": note}
+    return _estimates({name: np.exp(values) for name, values in logs.items()}) | {"note": note}
 
 
 def _scaling_rows(fits: Sequence[SizeFit], scaling: Scaling | None) -> Iterator[Row]:
@@ -116,7 +116,7 @@ def _scaling_rows(fits: Sequence[SizeFit], scaling: Scaling | None) -> Iterator[
     threshold = float(scaling.estimates[0, 0]) if scaling else math.nan
     lines = dict(zip((fit.size for fit in scaling.fits), scaling.fitted, strict=True)) if scaling else {}
     for fit in fits:
-        for place, (law, values) in enumerate(zip(LAWS, measured(fit, threshold), strict=True)):
+        for place, (law, values) in enumerate(zip(LAWS, measured(fit, math.log(threshold)), strict=True)):
             if math.isnan(values[0]) or (law == "lifetime" and not fit.lifetime.is_clear):
                 continue
             plain = np.abs if law == "shift" else np.exp
@@ -125,8 +125,8 @@ def _scaling_rows(fits: Sequence[SizeFit], scaling: Scaling | None) -> Iterator[
                 row |= {"fit": plain(lines[fit.size][place]), "power": scaling.powers[place]}
             yield row
         for law, sign in ((BELOW, -1), (ABOVE, 1)) if fit.size in lines else ():
-            rate = threshold + sign * _OFFSET * fits[-1].square_lifetime.width[0]
-            yield _point(law, fit, np.exp(fit.probability.log_at(rate))) | {"rate": rate}
+            rate = threshold * math.exp(sign * _OFFSET * fits[-1].square_lifetime.width[0])
+            yield _point(law, fit, np.exp(fit.probability.log_at(math.log(rate)))) | {"rate": rate}
 
 
 def _point(law: str, fit: SizeFit, values: Floats) -> Row:

@@ -59,10 +59,10 @@ def _fit_large_enough_sizes(fits: Sequence[SizeFit], low_dimensional: bool) -> S
         return f"The scaling laws need clear peaks at {LEAST_SIZES} sizes or more, and there are {len(fits)}."
     for first in range(max(1, len(fits) - LEAST_SIZES)):
         kept, problem = fits[first:], NO_COMMON_RATE
-        if _reach(kept, kept[-1].square_lifetime.rate[0]) > 2 * _MOST_REACH:
+        if _reach(kept, kept[-1].square_lifetime.log_rate[0]) > 2 * _MOST_REACH:
             continue
         scaling = fit_scaling(kept, low_dimensional=low_dimensional)
-        if not _reach(kept, scaling.estimates[0, 0]) <= _MOST_REACH:
+        if not _reach(kept, np.log(scaling.estimates[0, 0])) <= _MOST_REACH:
             continue
         if (chance := chdtrc(scaling.freedom, scaling.chi_square / _USUAL_EXCESS)) > _POOR:
             return scaling
@@ -70,8 +70,8 @@ def _fit_large_enough_sizes(fits: Sequence[SizeFit], low_dimensional: bool) -> S
     return problem or scaling
 
 
-def _reach(fits: Sequence[SizeFit], rate: float) -> float:
-    return max(float(abs(fit.probability.place(rate))) for fit in fits)
+def _reach(fits: Sequence[SizeFit], log_rate: float) -> float:
+    return max(float(abs(fit.probability.window.scaled(log_rate))) for fit in fits)
 
 
 def _misfit(scaling: Scaling) -> str:

@@ -29,6 +29,10 @@ class Window:
     def spanning(cls, rates: Sequence[float] | Floats) -> "Window":
         return cls.between(math.log(rates[0]), math.log(rates[-1]))
 
+    def scaled(self, log_rate: Floats | float) -> Floats:
+        """From −1 at one end to 1 at the other."""
+        return (np.asarray(log_rate) - self.centre) / self.half_width
+
     def widened(self, factor: float) -> "Window":
         return Window(self.centre, factor * self.half_width)
 
@@ -63,7 +67,7 @@ def peak_window(sample: Sample) -> Window | None:
     if not np.all(squares > 0):
         return None
     sampled = Window.spanning(sample.rates)
-    curvature, slope, _ = np.polyfit((x - sampled.centre) / sampled.half_width, np.log(squares), 2)
+    curvature, slope, _ = np.polyfit(sampled.scaled(x), np.log(squares), 2)
     if not -6 < curvature < -0.15 or abs(slope) > -1.2 * curvature:
         return None
     centre = sampled.centre - sampled.half_width * slope / (2 * curvature)
