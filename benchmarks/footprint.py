@@ -29,7 +29,7 @@ def peak():
 
 bare = peak()
 network = ed.networks.random_regular({nodes}, degree=8, seed=1)
-ed.simulate(network, ed.Model(infection=ed.Weibull(shape={shape}, mean={mean})), t_max=5, seed=1)
+ed.simulate(network, ed.Model(infection=ed.Weibull(shape={shape}, mean={mean})), t_max=20, seed=1)
 print((peak() - bare) / 1e6)
 """
 _FIRST_RUN = """

@@ -54,8 +54,9 @@ def exact_values() -> None:
 def steady_states() -> None:
     networks = {"lattice": ed.networks.lattice(100), "regular": ed.networks.random_regular(20_000, seed=1)}
     header("network", "model", "ρ, ours", "known", "λ_eff, ours", "known", "ages")
-    for name, model, prevalence, lambda_eff, shares in STEADY_STATES:
-        run = ed.simulate(networks[name], model, t_max=250, burn_in=50, seed=1)
+    # With one seed the rows would share their infectious periods, and so their luck.
+    for seed, (name, model, prevalence, lambda_eff, shares) in enumerate(STEADY_STATES):
+        run = ed.simulate(networks[name], model, t_max=250, burn_in=50, seed=seed)
         links: list[object] = ["–"] * 3
         if lambda_eff:
             gap = np.abs(share_younger(run.tau_histogram, AGES) - shares).max()

@@ -33,7 +33,7 @@ _CLOCK = np.dtype(
     [("start", "f8"), ("period", "f8"), ("hazard", "f8"), ("link", "u4"), ("tag", "u4")], align=True
 )
 CLOCKS_AT_ONCE = 192
-_SPELL = np.dtype([("infected", "f8"), ("recovers", "f8"), ("node", "u4")], align=True)
+_SPELL = np.dtype([("infected", "f8"), ("recovers", "f8"), ("node", "u4"), ("block", "u4")], align=True)
 WATCH_SLACK = 256
 
 _STATE = np.dtype(
@@ -125,8 +125,13 @@ def new_machine(
     state["watch_every"], state["watch_key"] = watch_every, rng.integers(2**62)
     state["next_watched"] = state["watch_key"] % watch_every if watch_every else _NEVER
     state["next_noted"] = 0 if log_size else state["next_watched"]
-    capacity = 3 * seeds.size + 2 * max_degree + 1024
+    capacity = 4 * seeds.size + 2 * max_degree + 1024
     free = np.zeros(nodes)
+    watched = np.zeros(2 * nodes + WATCH_SLACK if watch_every else 0, _SPELL)
+    # The log tells who infected whom by the tag, so it needs the links' own.
+    blocks = 2 * nodes // watch_every + WATCH_SLACK if watch_every and not log_size else 0
+    blocks *= blocks * max_degree < links
+    watched["block"][:blocks] = links + 1 + max_degree * np.arange(blocks)
     epidemic = Epidemic(
         state,
         network.indptr.view(np.uint32),
@@ -134,8 +139,8 @@ def new_machine(
         seeds.astype(np.uint32),
         free,
         recovers=free if model.immunity is None else np.zeros(nodes),
-        watched=np.empty(2 * nodes + WATCH_SLACK if watch_every else 0, _SPELL),
-        last_firing=np.zeros(links + 1 if watch_every or log_size else 1),
+        watched=watched,
+        last_firing=np.zeros(links + 1 + blocks * max_degree if watch_every or log_size else 1),
         reached=np.empty(nodes + 1 if reach else 0, np.uint32),
         log=np.empty(log_size, INFECTION),
         postponed=np.empty(capacity + 1, EVENT),

@@ -1,7 +1,7 @@
 """The clocks on the links: when each fires next. A link has at most one firing in the calendar.
 
 A function's result is its work, which is at least the number of events scheduled and of variates drawn.
-`watching` is a mask of all ones if the links' tags are wanted, and otherwise 0.
+`to_tag` is what turns the numbers of a node's links into their tags, or `UNTAGGED`.
 """
 
 import numpy as np
@@ -13,6 +13,13 @@ from epidash.engine.intrinsics import i64, prefetch, rarely, u32, u64
 from epidash.engine.tables import ceiling_at, quantile
 from epidash.engine.window import insert, put
 from epidash.jit import inlined
+
+UNTAGGED = -(2**40)
+
+
+@inlined
+def _tag(link: int, to_tag: int) -> int:
+    return u32(max(link + to_tag, 0))
 
 
 @inlined
@@ -36,7 +43,7 @@ def _schedule(
 
 @inlined
 def start_clocks(
-    epidemic: Epidemic, calendar: Calendar, dice: Dice, node: int, now: float, spell: int, watching: int
+    epidemic: Epidemic, calendar: Calendar, dice: Dice, node: int, now: float, spell: int, to_tag: int
 ) -> int:
     """Schedule the first firing of each link out of a newly infected node.
 
@@ -59,7 +66,7 @@ def start_clocks(
         if link >= stop:
             pools.exponential.used, state.slow_clocks = drawn, slow
             return drawn - first
-        hazard, tag = exponential - silent * ceiling, u32(link + 1 & watching)
+        hazard, tag = exponential - silent * ceiling, _tag(link, to_tag)
         if not rarely(hazard < within_window):
             clock = epidemic.slow_clocks[u64(slow)]
             clock.start, clock.period, clock.hazard, clock.link, clock.tag = now, period, hazard, link, tag
@@ -96,7 +103,7 @@ def file_slow_clocks(epidemic: Epidemic, calendar: Calendar, dice: Dice) -> None
 
 @inlined
 def restart_clocks(
-    epidemic: Epidemic, calendar: Calendar, dice: Dice, node: int, now: float, watching: int
+    epidemic: Epidemic, calendar: Calendar, dice: Dice, node: int, now: float, to_tag: int
 ) -> int:
     """The reset rule: draw a clock for each link of a newly infected node, from when it will next be active.
 
@@ -111,12 +118,12 @@ def restart_clocks(
         # The link will be active one way or the other, never both, so one gap serves.
         gap = draw_gap(dice)
         time = max(now, epidemic.free[neighbour]) + gap
-        put(epidemic.due, outgoing, time, epidemic.free[neighbour], neighbour, u32(link + 1 & watching))
+        put(epidemic.due, outgoing, time, epidemic.free[neighbour], neighbour, _tag(link, to_tag))
         outgoing += time < recovers
         inward = free + gap if free + gap < epidemic.recovers[neighbour] else np.inf
         earliest_link = link if inward < earliest else earliest_link
         earliest = min(inward, earliest)
-    put(epidemic.due, outgoing, earliest, free, node, u32(earliest_link + 1 & watching))
+    put(epidemic.due, outgoing, earliest, free, node, _tag(earliest_link, to_tag))
     outgoing += earliest < np.inf
     for i in range(outgoing):
         event = epidemic.due[i]
@@ -147,11 +154,11 @@ def draw_postponed_forward(epidemic: Epidemic, calendar: Calendar, dice: Dice, m
     state, stream, postponed = epidemic.state[0], dice.pools[0].gap, epidemic.postponed
     stop = state.postponed
     start = still_wasted = max(stop - most, 0)
-    renewed, first = 0, stream.used - start
+    now, renewed, first = state.now, 0, stream.used - start
     for i in range(start, stop):
         event = postponed[u64(i)]
         time, limit, target, tag = event.time, event.limit, event.target, event.tag
-        epidemic.last_firing[tag] = time
+        epidemic.last_firing[u64(tag * (limit > now))] = time  # a spell that is over has lost its tags
         time += variate(dice.gaps, first + i)
         wasted = time < epidemic.free[target]
         put(postponed, still_wasted, time, limit, target, tag)

@@ -12,6 +12,7 @@ from epidash.engine.dice import Dice, draw_spell, top_up
 from epidash.engine.epidemic import CLOCKS_AT_ONCE, RENEWAL, RESET, Epidemic
 from epidash.engine.intrinsics import i64, prefetch, rarely, u32, u64
 from epidash.engine.links import (
+    UNTAGGED,
     draw_forward,
     draw_postponed_forward,
     file_slow_clocks,
@@ -28,23 +29,24 @@ ARRIVED, OUT_OF_WORK, OUT_OF_ROOM, GOAL_REACHED = range(4)
 
 
 @inlined
-def _note(epidemic: Epidemic, node: int, tag: int, now: float, recovers: float, free: float) -> None:
-    """Tell the observers of an infection."""
-    state = epidemic.state[0]
+def _note(epidemic: Epidemic, node: int, tag: int, now: float, recovers: float, free: float) -> int:
+    """Tell the observers of an infection. Returns the node's tags less its links."""
+    state, to_tag = epidemic.state[0], 1
     if state.infections == state.next_watched:
-        watch(epidemic, node, now, recovers)
+        to_tag = watch(epidemic, node, now, recovers)
     if epidemic.log.size:
         entry = epidemic.log[state.logged]
         entry.time, entry.recovers, entry.free, entry.node, entry.tag = now, recovers, free, node, tag
         state.logged += 1
     else:
         state.next_noted = state.next_watched
+    return to_tag
 
 
 @inlined
 def _infect(epidemic: Epidemic, calendar: Calendar, dice: Dice, node: int, tag: int, now: float) -> int:
     state, pools = epidemic.state[0], dice.pools[0]
-    spell, watching = draw_spell(dice), 0
+    spell, to_tag = draw_spell(dice), UNTAGGED
     period = pools.periods[spell]
     free = recovers = now + period
     if pools.has_immunity:
@@ -55,14 +57,13 @@ def _infect(epidemic: Epidemic, calendar: Calendar, dice: Dice, node: int, tag: 
         state.reached += epidemic.free[node] == 0
     epidemic.free[node] = free
     if rarely(state.infections >= state.next_noted):
-        _note(epidemic, node, tag, now, recovers, free)
-        watching = -1
+        to_tag = _note(epidemic, node, tag, now, recovers, free)
     state.infections += 1
     state.infected_time += period
     state.last_recovery = max(state.last_recovery, recovers)
     if rarely(state.rule == RESET):
-        return restart_clocks(epidemic, calendar, dice, node, now, watching)
-    return start_clocks(epidemic, calendar, dice, node, now, spell, watching)
+        return restart_clocks(epidemic, calendar, dice, node, now, to_tag)
+    return start_clocks(epidemic, calendar, dice, node, now, spell, to_tag)
 
 
 @inlined

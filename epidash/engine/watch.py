@@ -1,13 +1,16 @@
 """The ages of the active links, seen through a random sample of the infectious spells.
 
 Keeping every link's last firing would cost a cache miss for each firing. So only the links of *watched*
-spells carry a tag; the others all write to the same unused place.
+spells carry a tag; the others all write to the same unused place. A link's own tag is its number plus one.
+Where it saves memory, a spell borrows a *block* of tags instead, which goes to another once it is over.
 """
+
+from typing import Any
 
 from epidash.arrays import Floats
 from epidash.engine.dice import uniform_at
 from epidash.engine.epidemic import RESET, SINGLE, WATCH_SLACK, Epidemic, links_of
-from epidash.engine.intrinsics import prefetch, rarely, u64
+from epidash.engine.intrinsics import i64, prefetch, rarely, u64
 from epidash.engine.tables import Segments, segment_of
 from epidash.jit import inlined
 
@@ -15,17 +18,23 @@ _LOOK_AHEAD = 8
 
 
 @inlined
-def watch(epidemic: Epidemic, node: int, now: float, recovers: float) -> None:
-    """Watch this spell, and choose how many to skip before the next."""
+def _first_tag(epidemic: Epidemic, spell: Any) -> int:
+    return i64(spell.block) if spell.block else links_of(epidemic, spell.node)[0] + 1
+
+
+@inlined
+def watch(epidemic: Epidemic, node: int, now: float, recovers: float) -> int:
+    """Watch this spell, and choose how many to skip before the next. Returns its tags less its links."""
     state = epidemic.state[0]
     if rarely(state.watched == state.most_watched):
         _forget_recovered(epidemic, now)
     spell = epidemic.watched[u64(state.watched)]
     spell.infected, spell.recovers, spell.node = now, recovers, node
     state.watched += 1
-    prefetch(epidemic.last_firing, links_of(epidemic, node)[0] + 1)
+    prefetch(epidemic.last_firing, _first_tag(epidemic, spell))
     skipped = uniform_at(state.watch_key + state.infections) * (2 * state.watch_every - 1)
     state.next_watched += 1 + int(skipped)
+    return _first_tag(epidemic, spell) - links_of(epidemic, node)[0]
 
 
 @inlined
@@ -35,6 +44,7 @@ def _forget_recovered(epidemic: Epidemic, now: float) -> None:
         infected, recovers, node = watched[i].infected, watched[i].recovers, watched[i].node
         spell = watched[u64(kept)]
         spell.infected, spell.recovers, spell.node = infected, recovers, node
+        spell.block, watched[i].block = watched[i].block, spell.block
         kept += recovers > now
     state.watched, state.most_watched = kept, 2 * kept + WATCH_SLACK
 
@@ -51,14 +61,14 @@ def inspect_links(
     state, watched = epidemic.state[0], epidemic.watched
     rule, last, sources, active_links = state.rule, state.watched - 1, 0, 0
     for i in range(first, state.watched, stride):
-        coming = links_of(epidemic, watched[u64(min(i + _LOOK_AHEAD * stride, last))].node)[0]
-        prefetch(epidemic.indices, coming)
-        prefetch(epidemic.last_firing, coming + 1)
-        prefetch(epidemic.last_firing, coming + 8)
-        infected = watched[u64(i)].infected
-        start, stop = links_of(epidemic, watched[u64(i)].node)
+        spell, coming = watched[u64(i)], watched[u64(min(i + _LOOK_AHEAD * stride, last))]
+        prefetch(epidemic.indices, links_of(epidemic, coming.node)[0])
+        prefetch(epidemic.last_firing, _first_tag(epidemic, coming))
+        prefetch(epidemic.last_firing, _first_tag(epidemic, coming) + 7)
+        start, stop = links_of(epidemic, spell.node)
+        infected, to_tag = spell.infected, u64(_first_tag(epidemic, spell) - start)
         for link in range(u64(start), u64(stop)):
-            free, fired = epidemic.free[epidemic.indices[link]], epidemic.last_firing[link + u64(1)]
+            free, fired = epidemic.free[epidemic.indices[link]], epidemic.last_firing[link + to_tag]
             since, spent = max(infected, free if rule == RESET else fired), 0
             if rule == SINGLE:
                 since, spent = infected, int(infected < fired <= now)

@@ -14,7 +14,7 @@ from epidash.engine.intrinsics import lowest_bit, rarely, u32, u64
 from epidash.jit import inlined
 
 # A firing at `target`. `limit` is when its source recovers; the reset rule has its own use for it.
-# `tag` is the link's number plus one if anybody is watching, and otherwise 0.
+# `tag` names the link if anybody is watching (see watch.py), and is otherwise 0.
 _FIELDS = [("time", "f8"), ("limit", "f8"), ("target", "u4"), ("tag", "u4")]
 EVENT = np.dtype(_FIELDS, align=True)
 _ENTRY = np.dtype([*_FIELDS, ("left", "u4"), ("right", "u4")], align=True)

@@ -54,6 +54,19 @@ def test_one_seed_gives_one_trajectory_however_it_is_chunked_or_watched(network,
         assert run.state_changes == unwatched.state_changes == whole.state_changes
 
 
+@pytest.mark.parametrize("model", MODELS)
+def test_borrowed_tags_give_the_same_ages_as_the_links_own(model):
+    network = ed.networks.erdos_renyi(20_000, mean_degree=6, seed=1)
+    borrowed, own = (Simulation(network, model, seed=5, duration=50, log=log) for log in (False, True))
+    assert borrowed._machine.epidemic.watched["block"].any()
+    assert not own._machine.epidemic.watched["block"].any()
+    for simulation in borrowed, own:
+        simulation.measure_from(0.5)
+        run_to(simulation, 4)
+    assert own.measurements().tau_counts.sum() > 100
+    assert np.array_equal(borrowed.measurements().tau_counts, own.measurements().tau_counts)
+
+
 def test_another_seed_gives_another_trajectory(network):
     assert (
         len({ed.simulate(network, BURSTY, t_max=5, seed=seed).prevalence.value for seed in (1, 2, None)}) == 3

@@ -25,7 +25,8 @@ class Fit:
     coefficients: Floats
 
     def log_at(self, log_rate: Floats | float) -> Floats:
-        return polynomial.polyval(self.window.scaled(log_rate), self.coefficients, tensor=False)
+        places = self.window.scaled(log_rate)
+        return np.asarray(polynomial.polyval(places, self.coefficients, tensor=False), float)
 
     def curve(self, rates: Floats) -> Floats:
         """For the data alone."""
@@ -67,6 +68,10 @@ class SizeFit:
     square_lifetime: Peak
 
 
+def _log_polynomial(x: Floats, values: Floats, degree: int, weights: Floats | None = None) -> Floats:
+    return np.asarray(polynomial.polyfit(x, np.log(values).T, degree, w=weights), float)
+
+
 def fit_size(sample: Sample, resampled: Floats, *, both_peaks: bool) -> SizeFit | str:
     """The curves of one size from `sample.resampled`, or the reason why it has no usable peak."""
     if len(sample.sums) < _LEAST_REPLICAS:
@@ -80,9 +85,9 @@ def fit_size(sample: Sample, resampled: Floats, *, both_peaks: bool) -> SizeFit 
     window = Window.spanning(sample.rates)
     x = window.scaled(np.log(sample.rates))
     counts = np.maximum(endemic, 0.5)
-    probability = polynomial.polyfit(x, np.log(counts / resampled[..., RUNS]).T, 3, w=np.sqrt(endemic[0]))
+    probability = _log_polynomial(x, counts / resampled[..., RUNS], 3, np.sqrt(endemic[0]))
     first, second = (
-        Peak(window, polynomial.polyfit(x, np.log(np.where(moment > 0, moment, moment[0])).T, 2))
+        Peak(window, _log_polynomial(x, np.where(moment > 0, moment, moment[0]), 2))
         for moment in (lifetime, square)
     )
     if not second.is_clear or (both_peaks and not first.is_clear):
