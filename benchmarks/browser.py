@@ -38,9 +38,11 @@ _CHANGE_AT_RANDOM = """(rows, [row, value]) => {
   if (control.matches("button")) return pick(control.parentElement.children).click()
   if (control.matches("[type=checkbox]")) return control.click()
   const changed = range ?? control
+  // A choice that needs a file would lead away to the Data view.
+  const choices = [...(control.options ?? [])].filter((option) => !/^(file|empirical)$/.test(option.value))
   // The upper third of a size slider is left out, to keep the run short.
   if (range) range.value = Math.round(value * range.max * (control.id.startsWith("network.") ? 0.66 : 1))
-  else if (control.options) control.value = pick(control.options).value
+  else if (control.options) control.value = pick(choices).value
   else control.value = pick(["0", "3", "7", "-1", "nan", ""])
   for (const event of ["input", "change"]) changed.dispatchEvent(new Event(event))
 }"""
@@ -71,9 +73,14 @@ def frame_rate(tab: Tab, seconds: float) -> float:
 
 
 def default_scenario(browser: Browser, server: Server) -> Rows:
+    openings = []
+    for _ in range(5):
+        tab = Tab(browser, server.url).wait_until_running()
+        openings.append(tab.page.evaluate("performance.now()") / 1000)
+        tab.close()
+    measured = f"median {statistics.median(openings):.1f} s, worst {max(openings):.1f} s"
+    yield "until the curve moves, on a warm server with nothing cached", measured, "≤ 4 s"
     tab = Tab(browser, server.url).wait_until_running()
-    opening = tab.page.evaluate("performance.now()") / 1000
-    yield "opening the page on a warm server, nothing cached", f"{opening:.1f} s", "≤ 4 s"
     tab.page.wait_for_timeout(1000)
     yield "frames sent and acknowledged", f"{frame_rate(tab, 5):.1f} a second", "≥ 15"
     yield "from a slider to its marker on the running curve", slider_response(tab, _MARKER), "≤ 300 ms"
@@ -105,11 +112,6 @@ def random_changes(browser: Browser, server: Server) -> Rows:
         tab.page.locator(".row[data-key]").evaluate_all(_CHANGE_AT_RANDOM, [rng.random(), rng.random()])
     seconds = time.monotonic() - start
     tab.page.wait_for_timeout(3000)
-    # With no file uploaded, a scenario that asks for one has nothing to show.
-    for key, value in tab.query.items():
-        if value in ("file", "empirical"):
-            tab.enter(key, "lattice" if value == "file" else "gamma")
-    tab.page.wait_for_timeout(1000)
     shown, fresh = tab.settled_plots(), Tab(browser, server.url, tab.query)
     wrong = [name for name, values in fresh.settled_plots().items() if values != shown[name]]
     faults = len(tab.faults) + server.log.count("Traceback")

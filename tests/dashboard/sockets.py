@@ -42,7 +42,10 @@ class Client:
         await self._receive()
         self._send("PULL-DOC-REQ", {})
         self._learn(await self._receive())
-        self._echo, self._carrier = (self.find(name=name)[0] for name in ("frame_echo", "prevalence"))
+        # Only a page that opens on the Live view has these.
+        self._echo, self._carrier = (
+            next(iter(self.find(name=name)), None) for name in ("frame_echo", "prevalence")
+        )
         self._event("document_ready", {})
         self._reader = asyncio.create_task(self._read())
         return self
