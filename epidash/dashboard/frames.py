@@ -11,12 +11,14 @@ import base64
 import json
 import time
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from bokeh.models import ColumnDataSource, CustomJS
 from numpy.typing import NDArray
 
+from epidash.dashboard import wire
 from epidash.dashboard.store import Store
 
 MAX_UNANSWERED = 2
@@ -60,7 +62,8 @@ class Frames:
         self.interval = 1 / BEST_RATE
 
         self.echo = CustomJS(name="frame_echo", code="", tags=[0])
-        self.echo.on_change("tags", self._echoed)
+        self.echo.on_change("tags", lambda attr, old, new: self._echoed(new))
+        store.shortcuts[self.echo.id] = partial(store.jobs.guarded, self._echoed)
         self.carrier = sources[0]
         named = {source.name: source for source in sources}
         self.carrier.js_on_change("tags", CustomJS(args={"sources": named, "echo": self.echo}, code=_UNPACK))
@@ -87,12 +90,12 @@ class Frames:
         self._sent += 1
         message = json.dumps({"changes": self._changes, "announcement": announcement}, separators=(",", ":"))
         self._changes = []
-        self.carrier.tags = [self._sent, message]
+        wire.send_tags(self.carrier, [self._sent, message])
         self.interval = max(1 / BEST_RATE, _AUDIENCE.count(id(self)) / TOTAL_RATE)
         if not self.has_room and self._reminder is None:
             self._remind_after(FIRST_REMINDER)
 
-    def _echoed(self, _attribute: str, _old: object, tags: list[Any]) -> None:
+    def _echoed(self, tags: list[Any]) -> None:
         if tags and isinstance(tags[0], int) and self._answered < tags[0] <= self._sent:
             self._answered = tags[0]
             if self._reminder is not None:

@@ -113,7 +113,9 @@ def open_page(settings: Settings | None = None) -> Shell:
     store = shell.store
     # The address bar holds all that a reload needs, so a lost session is ended rather than resumed.
     document.config.update(reconnect_session=False, notify_connection_status=False)
-    document.on_event(DocumentReady, lambda _: wire.streamline(document), lambda _: store.jobs.release())
+    document.on_event(
+        DocumentReady, lambda _: wire.streamline(document, store.shortcuts), lambda _: store.jobs.release()
+    )
     document.on_event(ConnectionLost, lambda _: store.close(), lambda _: wire.expire(document))
     document.on_session_destroyed(lambda _: store.close())
     shell.page.server_doc(document, title="epidash", location=False)

@@ -41,6 +41,7 @@ class Store(param.Parameterized):
         self.document, self.settings = document, settings
         self.jobs = Jobs(document, lambda text: self.notify(text, "error"))
         self.send_to_browser: Callable[[dict[str, Any]], None] = lambda message: None
+        self.shortcuts: dict[str, Callable[[Any], None]] = {}  # see wire.py
         self._executor = pool.PoolExecutor(pool.STUDIES, id(self))
         self._network: tuple[Any, Network] | None = None  # the last one built, and what it was built from
         self._restart_when_built = False
