@@ -90,7 +90,7 @@ def test_an_unreachable_rate_is_refused(law, rate, reason):
     ("changes", "reason"),
     [
         ({"recovery": ed.Erlang(stages=2)}, "recovery is not exponential"),
-        ({"rule": "reset"}, "link rule is reset"),
+        ({"rule": "reset"}, "rule is not renewal"),
         ({"immunity": ed.Fixed()}, "immunity"),
     ],
 )
