@@ -1,14 +1,16 @@
-"""Settings of the server's whole process, which keep its pauses short and its memory flat."""
+"""Settings of the server's whole process, which keep its pauses short, its memory flat and its log clean."""
 
 import contextlib
 import ctypes
 import functools
 import gc
+import logging
 import sys
 from typing import Any
 
 import panel as pn
 from bokeh.settings import settings as bokeh_settings
+from tornado.websocket import WebSocketClosedError
 
 
 @functools.cache
@@ -16,12 +18,18 @@ def tune() -> None:
     """Call before the first page is built."""
     bokeh_settings.perform_document_validation.set_value(False)  # a tenth of the cost of a page
     pn.config.browser_info = False
+    logging.getLogger("asyncio").addFilter(_is_not_a_closed_tab)
     # A collection stops every visitor. It need not visit the libraries, nor come several times a page.
     gc.freeze()
     gc.set_threshold(20_000, 10, 10)
     if sys.platform == "linux":
         with contextlib.suppress(AttributeError, OSError):  # not glibc
             gc.callbacks.append(functools.partial(_give_back, ctypes.CDLL(None).malloc_trim))
+
+
+def _is_not_a_closed_tab(record: logging.LogRecord) -> bool:
+    """Panel abandons its writes to a tab that closes, and asyncio would report each with a traceback."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
 def _give_back(trim: Any, phase: str, info: dict[str, int]) -> None:
