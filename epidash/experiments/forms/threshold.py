@@ -26,7 +26,7 @@ class ThresholdForm(StudyForm):
         Field(
             "preset",
             "Preset",
-            "Quick takes about half a minute of one core. Paper has larger networks, and 28 times the work.",
+            "Quick takes about half a minute of one core. Paper has larger networks, and 19 times the work.",
             "choice",
             "quick",
             {"quick": "Quick", "paper": "Paper"},

@@ -24,5 +24,7 @@ PRESETS = {
     "quick": Preset(
         1.8e8, {"lattice": _SIDES[:6], "ring": _RINGS[:6], "complete": _DENSE, "star": _DENSE}, _NODES[:6]
     ),
-    "paper": Preset(5e9, {"lattice": _SIDES, "ring": _RINGS, "complete": _DENSE, "star": _DENSE}, _NODES[1:]),
+    "paper": Preset(
+        3.5e9, {"lattice": _SIDES, "ring": _RINGS, "complete": _DENSE, "star": _DENSE}, _NODES[1:]
+    ),
 }
