@@ -1,9 +1,11 @@
 """Settings of the server's whole process, which keep its pauses short, its memory flat and its log clean."""
 
+import asyncio
 import contextlib
 import ctypes
 import functools
 import gc
+import itertools
 import logging
 import sys
 from typing import Any
@@ -11,6 +13,9 @@ from typing import Any
 import panel as pn
 from bokeh.settings import settings as bokeh_settings
 from tornado.websocket import WebSocketClosedError
+
+_TABS_PER_COLLECTION = 10
+_gone = itertools.count(1)
 
 
 @functools.cache
@@ -25,6 +30,12 @@ def tune() -> None:
     if sys.platform == "linux":
         with contextlib.suppress(AttributeError, OSError):  # not glibc
             gc.callbacks.append(functools.partial(_give_back, ctypes.CDLL(None).malloc_trim))
+
+
+def count_closed_tab() -> None:
+    """Panel puts off collecting for as long as tabs keep closing, and Python never gives back its peak."""
+    if next(_gone) % _TABS_PER_COLLECTION == 0:
+        asyncio.get_running_loop().call_later(0.1, gc.collect)
 
 
 def _is_not_a_closed_tab(record: logging.LogRecord) -> bool:

@@ -79,7 +79,7 @@ async def _run(settings: Settings, address: str, port: int, show: bool) -> None:
             secret_key=generate_secret_key().encode(),
             # When a class arrives at once, a tab can take this long to connect. A closed one goes sooner.
             unused_session_lifetime_milliseconds=90_000,
-            check_unused_sessions_milliseconds=5_000,
+            check_unused_sessions_milliseconds=1_000,
         )
     except OSError as error:
         raise InputError(

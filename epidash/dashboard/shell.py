@@ -117,6 +117,6 @@ def open_page(settings: Settings | None = None) -> Shell:
         DocumentReady, lambda _: wire.streamline(document, store.shortcuts), lambda _: store.jobs.release()
     )
     document.on_event(ConnectionLost, lambda _: store.close(), lambda _: wire.expire(document))
-    document.on_session_destroyed(lambda _: store.close())
+    document.on_session_destroyed(lambda _: store.close(), lambda _: process.count_closed_tab())
     shell.page.server_doc(document, title="epidash", location=False)
     return shell

@@ -21,6 +21,7 @@ from bokeh.protocol.message import Message
 from bokeh.protocol.messages.patch_doc import patch_doc
 from bokeh.server.views.ws import WSHandler
 from tornado.iostream import StreamClosedError
+from tornado.websocket import WebSocketClosedError
 
 _TEXT, _BINARY = 0x81, 0x82  # the first byte of a whole websocket frame (RFC 6455, section 5.2)
 
@@ -33,6 +34,7 @@ def streamline(document: Document, shortcuts: Shortcuts) -> None:
     """Call once the browser is connected."""
     for socket in _sockets(document):
         socket.set_nodelay(True)
+        socket.ping = partial(_ping, socket)
         socket.send_message, socket._handle = partial(_send, socket), partial(_handle, socket, shortcuts)
 
 
@@ -57,6 +59,12 @@ def _sockets(document: Document) -> list[WSHandler]:
     session = document.session_context.session
     sockets = (connection._socket for connection in (session._subscribed_connections if session else ()))
     return [socket for socket in sockets if isinstance(socket, WSHandler) and socket.ws_connection]
+
+
+def _ping(socket: WSHandler, data: bytes) -> None:
+    """If a ping meets a closing socket, Bokeh drops its session early and then fails to report the loss."""
+    with contextlib.suppress(WebSocketClosedError):
+        WSHandler.ping(socket, data)
 
 
 async def _handle(socket: WSHandler, shortcuts: Shortcuts, message: Message) -> Message | None:
