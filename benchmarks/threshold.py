@@ -1,7 +1,7 @@
 """The threshold study against Table I of the paper. Prints Markdown tables.
 
 With no arguments it runs the quick preset on all six rows, in about 3 CPU-minutes. `--preset paper` takes
-about 50, so give it `--out FOLDER`, from which it resumes.
+about 60, so give it `--out FOLDER`, from which it resumes.
 """
 
 import argparse
